@@ -19,8 +19,13 @@ export default defineConfig(
     },
   },
   {
-    files: ['functions/src/{auth,accounts,drive,files,operations}/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: ['express', '**/http/*'] }] },
+    files: ['functions/src/{auth,accounts,connections,drive,files,uploads,operations}/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: ['express', '**/http/*', '**/rest/*', '**/site/*', '**/callable/*'] },
+      ],
+    },
   },
   {
     files: ['functions/src/**'],

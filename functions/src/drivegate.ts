@@ -7,7 +7,7 @@ import type { Requirement } from './auth/policies/requirement.js';
 import type { Scheme } from './auth/scheme.js';
 import { guardCallable, type CallableHandler } from './callable/guard.js';
 import { createFunctions, type Functions } from './functions.js';
-import { createGuards, type GuardedRoute, type RouteHandler } from './http/guard.js';
+import { createGuards, type GuardedRoute, type RouteHandler } from './rest/guard.js';
 import { createServices } from './services.js';
 import { loadSettings, type SettingsInput } from './settings/settings.js';
 

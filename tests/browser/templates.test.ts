@@ -1,7 +1,7 @@
-import { appPage } from '../../functions/src/http/pages/app.js';
-import { docsPage, docsRedirectPage } from '../../functions/src/http/pages/docs.js';
-import { loginPage } from '../../functions/src/http/pages/login.js';
-import { noticePage } from '../../functions/src/http/pages/notice.js';
+import { appPage } from '../../functions/src/site/pages/app.js';
+import { docsPage, docsRedirectPage } from '../../functions/src/site/pages/docs.js';
+import { loginPage } from '../../functions/src/site/pages/login.js';
+import { noticePage } from '../../functions/src/site/pages/notice.js';
 import { loadSettings, type SettingsInput } from '../../functions/src/settings/settings.js';
 
 const settingsWith = (input: SettingsInput = {}) =>

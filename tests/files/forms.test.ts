@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import fc from 'fast-check';
-import { readUploadForm } from '../../functions/src/http/form.js';
+import { readUploadForm } from '../../functions/src/rest/form.js';
 import { problem } from '../support/client.js';
 import { useConnectedUser } from '../support/files.js';
 

@@ -3,7 +3,7 @@ import { userOwner, type UserRef } from '../auth/caller.js';
 import type { Directory } from '../auth/directory.js';
 import { tenureOf, type Tenure } from '../auth/tenure.js';
 import { DrivegateError } from '../core/errors.js';
-import type { Store, Stored } from '../core/store.js';
+import type { Store, Stored } from '../firestore/store.js';
 
 interface KeyDocument extends UserRef {
   owner: string;

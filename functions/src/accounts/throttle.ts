@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { queueByKey } from '../core/async.js';
 import { digest } from '../core/digest.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
-import type { Store } from '../core/store.js';
+import type { Store } from '../firestore/store.js';
 
 interface Attempt {
   account: string;

@@ -11,7 +11,7 @@ import { DrivegateError } from '../core/errors.js';
 import { log } from '../core/log.js';
 import { isRecord } from '../core/validate.js';
 import { releaseBody, smallBody } from '../http/body.js';
-import { performer, requirementOf, type Operation } from '../operations/operation.js';
+import { operationHandler, requirementOf, type Operation } from '../operations/operation.js';
 import type { Services } from '../services.js';
 import { toHttpsError } from './errors.js';
 import { fromCallable, withholdAuthorization } from './request.js';
@@ -35,11 +35,11 @@ export function operationCallable(
   const policy = requirementOf(declared, services);
   // Not the SDK's own enforcement, which gives no reason and answers a key outage with a 401.
   const requirement = services.settings.enforceAppCheck ? allOf(appCheck(), policy) : policy;
-  const perform = performer(declared, services, requirement);
+  const handle = operationHandler(declared, services, requirement);
   const callable = onCall(options, async (request: CallableRequest<unknown>) => {
     const requestId = randomUUID();
     try {
-      const result = await perform(fromCallable(request, services.settings), () =>
+      const result = await handle(fromCallable(request, services.settings), () =>
         fieldsOf(request, declared),
       );
       if (declared.route?.method !== 'get') {

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
-import type { Channel } from './channel.js';
+import type { DriveClient } from './client.js';
 import { CREATE_PARAMS, ifRefused, type NewFile, type Refused } from './new-file.js';
-import type { DriveFile } from './metadata.js';
+import type { DriveFile } from './files.js';
 import { uploadResumably } from './resumable.js';
 
 /** Google's advice for a single request. Above it, a failure should not cost every byte again. */
@@ -9,7 +9,7 @@ const ONE_REQUEST_BYTES = 5_000_000;
 
 /** Makes a file, or a folder when there are no bytes. The id makes every retry harmless. */
 export function createFile(
-  drive: Channel,
+  drive: DriveClient,
   file: NewFile,
   bytes?: Buffer,
 ): Promise<DriveFile | Refused> {

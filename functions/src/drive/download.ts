@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import type { Channel } from './channel.js';
+import type { DriveClient } from './client.js';
 import { GoogleFailure } from './failure.js';
 
 function request(
-  drive: Channel,
+  drive: DriveClient,
   fileId: string,
   range: string,
 ): Promise<{ status: number; data: Readable }> {
@@ -28,7 +28,7 @@ function request(
 
 /** The bytes from `start` up to but not including `end`. A broken download goes on where it broke. */
 export async function* download(
-  drive: Channel,
+  drive: DriveClient,
   fileId: string,
   start: number,
   end: number,

@@ -1,5 +1,5 @@
 import type { GoogleFailure } from './failure.js';
-import { FILE_FIELDS } from './metadata.js';
+import { FILE_FIELDS } from './files.js';
 
 export interface NewFile {
   /** From `generateIds`, so that Drive itself refuses a second copy. */

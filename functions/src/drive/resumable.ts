@@ -1,8 +1,8 @@
 import { send, type Outgoing, type Reply } from '../core/send.js';
-import type { Channel } from './channel.js';
+import type { DriveClient } from './client.js';
 import { isFull } from './explain.js';
 import { GoogleFailure, mayRetry, toFailure } from './failure.js';
-import type { DriveFile } from './metadata.js';
+import type { DriveFile } from './files.js';
 import { CREATE_PARAMS, ifRefused, type NewFile, type Refused } from './new-file.js';
 
 // Google's Node client has no resumable uploads, so this file speaks the protocol itself.
@@ -20,7 +20,7 @@ const failureOf = ({ status, json, headers }: Reply): GoogleFailure =>
 
 /** Drive sends CORS headers only to the `origin` that is named here. */
 export function openSession(
-  drive: Channel,
+  drive: DriveClient,
   file: NewFile,
   size: number,
   origin?: string,
@@ -68,16 +68,16 @@ function put({ url, size }: Session, rest: Buffer, timeoutMs: number): Promise<P
   return exchange({ url, method: 'PUT', headers, body: rest, timeoutMs });
 }
 
-export function askProgress(drive: Channel, session: Session): Promise<Progress> {
+export function askProgress(drive: DriveClient, session: Session): Promise<Progress> {
   return drive.call((_api, { timeout }) => put(session, Buffer.of(), timeout));
 }
 
-export async function cancelSession(drive: Channel, { url }: Session): Promise<void> {
+export async function cancelSession(drive: DriveClient, { url }: Session): Promise<void> {
   await drive.call((_api, { timeout }) => exchange({ url, method: 'DELETE', timeoutMs: timeout }));
 }
 
 async function fill(
-  drive: Channel,
+  drive: DriveClient,
   session: Session,
   bytes: Buffer,
 ): Promise<Exclude<Progress, { received: number }>> {
@@ -101,7 +101,7 @@ async function fill(
 }
 
 export async function uploadResumably(
-  drive: Channel,
+  drive: DriveClient,
   file: NewFile,
   bytes: Buffer,
 ): Promise<DriveFile | Refused> {

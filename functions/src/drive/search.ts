@@ -1,5 +1,5 @@
-import type { Channel } from './channel.js';
-import { FILE_FIELDS, type DriveFile } from './metadata.js';
+import type { DriveClient } from './client.js';
+import { FILE_FIELDS, type DriveFile } from './files.js';
 
 export interface Search {
   properties: Record<string, string>;
@@ -30,7 +30,7 @@ function toQuery({ properties, nameContains }: Search): string {
 }
 
 /** Newest first. Drive's pages may be short or empty, so it reads on until ours is full. */
-export async function searchFiles(drive: Channel, search: Search): Promise<Found> {
+export async function searchFiles(drive: DriveClient, search: Search): Promise<Found> {
   const { sharedDriveId: driveId, pageSize } = search;
   const query = {
     q: toQuery(search),

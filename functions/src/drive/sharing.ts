@@ -1,7 +1,7 @@
 import { DrivegateError } from '../core/errors.js';
-import type { Channel } from './channel.js';
+import type { DriveClient } from './client.js';
 import type { GoogleFailure } from './failure.js';
-import { getFile, ifMissing, type DriveFile } from './metadata.js';
+import { getFile, ifMissing, type DriveFile } from './files.js';
 
 /** Link-only, and the searchable kind that a person can choose in Drive itself. */
 const PUBLIC_PERMISSIONS = ['anyoneWithLink', 'anyone'];
@@ -11,7 +11,7 @@ const publicPermissions = (file: DriveFile): string[] =>
 
 export const isPublic = (file: DriveFile): boolean => publicPermissions(file).length > 0;
 
-export async function share(drive: Channel, file: DriveFile): Promise<DriveFile> {
+export async function share(drive: DriveClient, file: DriveFile): Promise<DriveFile> {
   if (isPublic(file)) return file;
   const requestBody = { type: 'anyone', role: 'reader', allowFileDiscovery: false };
   const params = { fileId: file.id, requestBody, fields: 'id', supportsAllDrives: true };
@@ -25,7 +25,7 @@ const ifNotItsOwn = (failure: GoogleFailure): ReturnType<typeof ifMissing> =>
     : ifMissing(failure);
 
 /** Removes the file's own public permissions. It may still inherit its folder's. */
-export async function unshare(drive: Channel, file: DriveFile): Promise<void> {
+export async function unshare(drive: DriveClient, file: DriveFile): Promise<void> {
   for (const permissionId of publicPermissions(file)) {
     const params = { fileId: file.id, permissionId, supportsAllDrives: true };
     await drive.call<unknown>(
@@ -35,7 +35,7 @@ export async function unshare(drive: Channel, file: DriveFile): Promise<void> {
   }
 }
 
-export async function makePrivate(drive: Channel, file: DriveFile): Promise<DriveFile> {
+export async function makePrivate(drive: DriveClient, file: DriveFile): Promise<DriveFile> {
   if (!isPublic(file)) return file;
   await unshare(drive, file);
   const after = (await getFile(drive, file.id)) ?? { ...file, permissionIds: [] };

@@ -1,6 +1,6 @@
 import { limits } from '../core/limits.js';
 import { download } from '../drive/download.js';
-import type { Drives } from '../drive/drives.js';
+import type { Drives } from '../connections/drives.js';
 import { ownFile, propertiesOf, toFile, type File } from './record.js';
 
 export interface Content {

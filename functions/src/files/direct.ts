@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { DrivegateError } from '../core/errors.js';
 import { createSealer } from '../core/sealer.js';
-import type { Drive } from '../drive/connection.js';
-import { discardFile, getFile, type DriveFile } from '../drive/metadata.js';
+import type { Drive } from '../connections/connection.js';
+import { discardFile, getFile, type DriveFile } from '../drive/files.js';
 import { askProgress, cancelSession, openSession, type Session } from '../drive/resumable.js';
 import { admit, promisedBy } from './admission.js';
 import type { NewFileInput } from './fields.js';

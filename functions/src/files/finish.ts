@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { DrivegateError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
-import type { Drive } from '../drive/connection.js';
+import type { Drive } from '../connections/connection.js';
 import { download } from '../drive/download.js';
-import { discardFile, updateFile, type DriveFile } from '../drive/metadata.js';
+import { discardFile, updateFile, type DriveFile } from '../drive/files.js';
 import { share } from '../drive/sharing.js';
 import type { Promised } from './ledger.js';
 import { propertiesOf, sha256Of, toFile, type File, type Properties } from './record.js';

@@ -1,8 +1,8 @@
 import { queueByKey } from '../core/async.js';
 import { digest } from '../core/digest.js';
 import { DrivegateError } from '../core/errors.js';
-import type { Store, Stored } from '../core/store.js';
-import type { Drive } from '../drive/connection.js';
+import type { Store, Stored } from '../firestore/store.js';
+import type { Drive } from '../connections/connection.js';
 import type { Quota } from './quota.js';
 
 /** What must be true of an upload before it is shared. */

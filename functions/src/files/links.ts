@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { DrivegateError, hasCode } from '../core/errors.js';
 import { createSealer } from '../core/sealer.js';
-import type { Drives } from '../drive/drives.js';
-import { updateFile } from '../drive/metadata.js';
+import type { Drives } from '../connections/drives.js';
+import { updateFile } from '../drive/files.js';
 import type { Settings } from '../settings/settings.js';
 import { openContent, type Content } from './content.js';
 import { ownFile, type Properties } from './record.js';

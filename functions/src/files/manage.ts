@@ -1,8 +1,8 @@
 import { digest } from '../core/digest.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
 import { createSealer } from '../core/sealer.js';
-import type { Drives } from '../drive/drives.js';
-import { updateFile } from '../drive/metadata.js';
+import type { Drives } from '../connections/drives.js';
+import { updateFile } from '../drive/files.js';
 import { searchFiles } from '../drive/search.js';
 import { makePrivate, share, unshare } from '../drive/sharing.js';
 import type { Settings } from '../settings/settings.js';

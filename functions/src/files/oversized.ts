@@ -1,5 +1,5 @@
-import type { Drive } from '../drive/connection.js';
-import { discardFile, type DriveFile } from '../drive/metadata.js';
+import type { Drive } from '../connections/connection.js';
+import { discardFile, type DriveFile } from '../drive/files.js';
 import { searchFiles } from '../drive/search.js';
 import type { Quota } from './quota.js';
 import { propertiesOf, type Properties } from './record.js';

@@ -3,7 +3,7 @@ import { queueByKey } from '../core/async.js';
 import { digest } from '../core/digest.js';
 import { DrivegateError } from '../core/errors.js';
 import { inUnits } from '../core/limits.js';
-import type { Store } from '../core/store.js';
+import type { Store } from '../firestore/store.js';
 
 export type Refund = () => Promise<void>;
 

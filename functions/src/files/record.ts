@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { misconfigured } from '../core/errors.js';
-import type { Channel } from '../drive/channel.js';
+import type { DriveClient } from '../drive/client.js';
 import { noSuchFile } from '../drive/explain.js';
-import { getFile, type DriveFile } from '../drive/metadata.js';
+import { getFile, type DriveFile } from '../drive/files.js';
 import { isPublic } from '../drive/sharing.js';
 
 export const fileSchema = z.object({
@@ -65,7 +65,7 @@ export function toFile(file: DriveFile): File {
 }
 
 /** Someone else's file, a stranger to Drivegate and a missing one all look the same. */
-export async function ownFile(drive: Channel, owner: string, id: string): Promise<DriveFile> {
+export async function ownFile(drive: DriveClient, owner: string, id: string): Promise<DriveFile> {
   // Shorter words, such as `root` and `generateIds`, mean other things in Drive's paths.
   const file = /^[\w-]{16,200}$/.test(id) ? await getFile(drive, id) : undefined;
   const properties = file && propertiesOf(file);

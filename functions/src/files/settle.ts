@@ -1,5 +1,5 @@
-import type { Drive } from '../drive/connection.js';
-import { getFile, type DriveFile } from '../drive/metadata.js';
+import type { Drive } from '../connections/connection.js';
+import { getFile, type DriveFile } from '../drive/files.js';
 import { deletedSince, finish } from './finish.js';
 import type { Entry, Ledger } from './ledger.js';
 import { toFile, type File } from './record.js';

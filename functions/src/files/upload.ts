@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import { DrivegateError, hasCode } from '../core/errors.js';
-import type { Drive } from '../drive/connection.js';
+import type { Drive } from '../connections/connection.js';
 import { createFile } from '../drive/create.js';
-import type { Drives } from '../drive/drives.js';
+import type { Drives } from '../connections/drives.js';
 import { GoogleFailure } from '../drive/failure.js';
-import { getFile, type DriveFile } from '../drive/metadata.js';
+import { getFile, type DriveFile } from '../drive/files.js';
 import type { Settings } from '../settings/settings.js';
 import { admit, promisedBy, type Admitted } from './admission.js';
 import type { NewFileInput } from './fields.js';

@@ -72,17 +72,17 @@ async function resolveOwner(
 }
 
 /** `fields` is read only for an admitted caller, so a stranger cannot make us parse anything. */
-export type Performer<Output> = (
+export type OperationHandler<Output> = (
   request: AuthRequest,
   fields: () => object | Promise<object>,
 ) => Promise<Output>;
 
 /** The way that every request goes: policy, input, operation. */
-export function performer<Output>(
+export function operationHandler<Output>(
   declared: Operation<z.ZodObject, Output>,
   services: Services,
   requirement: Requirement = requirementOf(declared, services),
-): Performer<Output> {
+): OperationHandler<Output> {
   return async (request, fields) => {
     const principal = await services.gatekeeper.demand(requirement, request);
     const sent = fields();

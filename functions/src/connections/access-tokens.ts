@@ -1,4 +1,4 @@
-import { toFailure } from './failure.js';
+import { toFailure } from '../drive/failure.js';
 import { refuseBadClient, type OAuthClient } from './oauth.js';
 
 export interface AccessTokens {

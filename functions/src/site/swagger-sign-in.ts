@@ -1,13 +1,13 @@
 import { hash, randomUUID } from 'node:crypto';
 import type { Router } from 'express';
 import * as z from 'zod';
-import { toTokenReply } from '../../accounts/grants.js';
-import { DrivegateError } from '../../core/errors.js';
-import { createSealer } from '../../core/sealer.js';
-import { parseInput } from '../../core/validate.js';
-import type { Services } from '../../services.js';
-import { queryOf } from '../request.js';
-import { oauthHandler } from '../token.js';
+import { toTokenReply } from '../accounts/token-grants.js';
+import { DrivegateError } from '../core/errors.js';
+import { createSealer } from '../core/sealer.js';
+import { parseInput } from '../core/validate.js';
+import type { Services } from '../services.js';
+import { queryOf } from '../http/request.js';
+import { oauthHandler } from '../rest/token.js';
 import type { Errand, RoundTrips } from './google-state.js';
 
 interface Code {

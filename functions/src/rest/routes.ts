@@ -1,13 +1,13 @@
 import type { Request, Response, Router } from 'express';
 import type { Content } from '../files/content.js';
 import { operations } from '../operations/index.js';
-import { performer, type Operation } from '../operations/operation.js';
+import { operationHandler, type Operation } from '../operations/operation.js';
 import { contentSchema } from '../operations/shapes.js';
 import type { Services } from '../services.js';
-import { jsonBody } from './body.js';
-import { logChange } from './endpoint.js';
-import { sendJson, wrongMethod } from './reply.js';
-import { queryOf, toAuthRequest } from './request.js';
+import { jsonBody } from '../http/body.js';
+import { logChange } from '../http/endpoint.js';
+import { sendJson, wrongMethod } from '../http/reply.js';
+import { queryOf, toAuthRequest } from '../http/request.js';
 
 async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
   await (await import('./content.js')).sendContent(req, res, content);
@@ -32,9 +32,9 @@ export function addOperationRoutes(router: Router, services: Services): void {
     if (!route) continue;
     const path = route.path.replace(/\{(\w+)\}/g, ':$1');
     methodsByPath.set(path, [...(methodsByPath.get(path) ?? []), route.method.toUpperCase()]);
-    const perform = performer(declared, services);
+    const handle = operationHandler(declared, services);
     router[route.method](path, async (req, res) => {
-      const result = await perform(toAuthRequest(req, services.settings), () =>
+      const result = await handle(toAuthRequest(req, services.settings), () =>
         fieldsOf(req, declared),
       );
       if (route.method !== 'get') logChange(res, name);

@@ -1,7 +1,7 @@
-import type { ApiKeys } from '../../accounts/api-keys.js';
-import { fromRecord, type Directory } from '../directory.js';
-import { failed, succeeded, type Scheme } from '../scheme.js';
-import { hasChangedHands } from '../tenure.js';
+import type { ApiKeys } from './api-keys.js';
+import { fromRecord, type Directory } from '../auth/directory.js';
+import { failed, succeeded, type Scheme } from '../auth/scheme.js';
+import { hasChangedHands } from '../auth/tenure.js';
 
 export function apiKeyScheme(
   keys: ApiKeys,

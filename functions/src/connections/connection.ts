@@ -1,11 +1,11 @@
 import { shared } from '../core/async.js';
 import type { AccessTokens } from './access-tokens.js';
-import { openChannel, type Channel } from './channel.js';
-import type { FolderPlace, Folders } from './folders.js';
-import { generateIds } from './metadata.js';
+import { createDriveClient, type DriveClient } from '../drive/client.js';
+import type { FolderPlace, Folders } from './app-folder.js';
+import { generateIds } from '../drive/files.js';
 
 /** A Drive, opened for one request. */
-export interface Drive extends Channel {
+export interface Drive extends DriveClient {
   /** Names the Google account or shared drive. Records made for one Drive never apply to another. */
   readonly key: string;
   readonly sharedDriveId: string | undefined;
@@ -43,18 +43,18 @@ export function createConnection({
   let folderId: string | undefined;
 
   return (budgetMs) => {
-    const channel = openChannel(rootUrl, tokens, budgetMs);
+    const client = createDriveClient(rootUrl, tokens, budgetMs);
     const checkedFolder = (): Promise<string> =>
-      check(async () => (folderId = await folders.ensure(place, channel)));
+      check(async () => (folderId = await folders.ensure(place, client)));
     return {
-      ...channel,
+      ...client,
       key: place.drive,
       sharedDriveId,
       async newId() {
         for (;;) {
           const id = ids.pop();
           if (id) return id;
-          await refill(async () => ids.push(...(await generateIds(channel, IDS_AT_ONCE))));
+          await refill(async () => ids.push(...(await generateIds(client, IDS_AT_ONCE))));
         }
       },
       folder: async () => (folderId ??= (await folders.recorded(place)) ?? (await checkedFolder())),

@@ -1,6 +1,6 @@
-import type { SignIn } from '../../accounts/sign-in.js';
-import { hasCode } from '../../core/errors.js';
-import { failed, type Scheme } from '../scheme.js';
+import type { SignIn } from './sign-in.js';
+import { hasCode } from '../core/errors.js';
+import { failed, type Scheme } from '../auth/scheme.js';
 
 /** Signs in on every request, then treats the result as the Firebase token that it is. */
 export function basicScheme(signIn: SignIn, firebase: Scheme): Scheme {

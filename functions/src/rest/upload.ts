@@ -1,18 +1,18 @@
-import { performer } from '../operations/operation.js';
+import { operationHandler } from '../operations/operation.js';
 import { uploadForm } from '../operations/uploads.js';
 import type { Services } from '../services.js';
-import { rawBodyOf, releaseBody } from './body.js';
-import { endpoint, logChange, type Handler } from './endpoint.js';
-import { sendJson, wrongMethod } from './reply.js';
-import { toAuthRequest } from './request.js';
+import { rawBodyOf, releaseBody } from '../http/body.js';
+import { endpoint, logChange, type Handler } from '../http/endpoint.js';
+import { sendJson, wrongMethod } from '../http/reply.js';
+import { toAuthRequest } from '../http/request.js';
 
 export function uploadEndpoint(services: Services): Handler {
-  const perform = performer(uploadForm, services);
+  const handle = operationHandler(uploadForm, services);
   return endpoint(services, async (req, res) => {
     const body = rawBodyOf(req);
     releaseBody(req);
     if (req.method !== 'POST') throw wrongMethod(res, ['POST']);
-    const file = await perform(toAuthRequest(req, services.settings), async () => {
+    const file = await handle(toAuthRequest(req, services.settings), async () => {
       const { readUploadForm } = await import('./form.js');
       const form = await readUploadForm(body, req.headers['content-type']);
       return { ...form, idempotencyKey: req.headers['idempotency-key'] || undefined };

@@ -1,10 +1,10 @@
 import { Router } from 'express';
-import { lazy } from '../core/async.js';
-import { DrivegateError } from '../core/errors.js';
-import type { Services } from '../services.js';
-import { openReply, type Handler } from './endpoint.js';
-import { sendJson, sendProblem } from './reply.js';
-import { addLinkRoute, addOperationRoutes } from './routes.js';
+import { lazy } from './core/async.js';
+import { DrivegateError } from './core/errors.js';
+import type { Services } from './services.js';
+import { openReply, type Handler } from './http/endpoint.js';
+import { sendJson, sendProblem } from './http/reply.js';
+import { addLinkRoute, addOperationRoutes } from './rest/routes.js';
 
 function createRouter(services: Services): Router {
   const router = Router();
@@ -12,7 +12,7 @@ function createRouter(services: Services): Router {
   addOperationRoutes(router, services);
   addLinkRoute(router, services);
   // Loaded on first use, so that pages add nothing to the API's cold start.
-  const site = lazy(async () => (await import('./browser/site.js')).siteRouter(services));
+  const site = lazy(async () => (await import('./site/router.js')).siteRouter(services));
   return router.use(async (req, res, next) => {
     if (req.url.startsWith('/v1/')) next();
     else (await site())(req, res, next);

@@ -1,9 +1,9 @@
 import { digest } from '../core/digest.js';
 import { DrivegateError } from '../core/errors.js';
-import type { Store, Stored } from '../core/store.js';
-import type { Channel } from './channel.js';
-import { createFile } from './create.js';
-import { generateIds, getFile } from './metadata.js';
+import type { Store, Stored } from '../firestore/store.js';
+import type { DriveClient } from '../drive/client.js';
+import { createFile } from '../drive/create.js';
+import { generateIds, getFile } from '../drive/files.js';
 
 interface FolderDocument {
   holder: string;
@@ -23,7 +23,7 @@ export interface Folders {
   /** The id last agreed on. Drive has not been asked whether it still exists. */
   recorded(place: FolderPlace): Promise<string | undefined>;
   /** The id of a folder that exists and is not in the trash, made now if need be. */
-  ensure(place: FolderPlace, drive: Channel): Promise<string>;
+  ensure(place: FolderPlace, drive: DriveClient): Promise<string>;
   forget(holder: string): Promise<void>;
 }
 
@@ -46,7 +46,7 @@ export function createFolders(store: Store, name: string): Folders {
     return all.sort((a, b) => b.generation - a.generation)[0];
   }
 
-  async function isUsable(id: string, parent: string, drive: Channel): Promise<boolean> {
+  async function isUsable(id: string, parent: string, drive: DriveClient): Promise<boolean> {
     const mimeType = 'application/vnd.google-apps.folder';
     const found =
       (await getFile(drive, id)) ??
@@ -58,13 +58,13 @@ export function createFolders(store: Store, name: string): Folders {
   return {
     recorded: async (place) => (await latest(place))?.folderId,
 
-    async ensure(place, channel) {
+    async ensure(place, client) {
       const { holder, drive, parent } = place;
       for (let round = 0; round < MAX_ROUNDS; round++) {
         const current = await latest(place);
-        if (current && (await isUsable(current.folderId, parent, channel))) return current.folderId;
+        if (current && (await isUsable(current.folderId, parent, client))) return current.folderId;
         const generation = current ? current.generation + 1 : 0;
-        const [folderId = ''] = await generateIds(channel, 1);
+        const [folderId = ''] = await generateIds(client, 1);
         await documents.create(digest(holder, drive, generation), {
           holder,
           drive,

@@ -1,6 +1,6 @@
 import type { drive_v3 } from '@googleapis/drive';
 import { lazy } from '../core/async.js';
-import type { AccessTokens } from './access-tokens.js';
+import type { AccessTokens } from '../connections/access-tokens.js';
 import { toFailure, type GoogleFailure } from './failure.js';
 import { createDeadline, type Deadline } from './retry.js';
 
@@ -13,7 +13,7 @@ export interface CallOptions {
 }
 
 /** One request's line to Drive: its token, its retries and its deadline. */
-export interface Channel {
+export interface DriveClient {
   readonly deadline: Deadline;
   /**
    * Every attempt must be safe to repeat. `recover` may turn a failure into a result, by returning
@@ -30,7 +30,11 @@ const CALL_TIMEOUT_MS = 15_000;
 
 const loadApi = lazy(async () => (await import('@googleapis/drive')).drive({ version: 'v3' }));
 
-export function openChannel(rootUrl: string, tokens: AccessTokens, budgetMs: number): Channel {
+export function createDriveClient(
+  rootUrl: string,
+  tokens: AccessTokens,
+  budgetMs: number,
+): DriveClient {
   const deadline = createDeadline(budgetMs);
   return {
     deadline,

@@ -2,7 +2,7 @@ import type { auth } from '@googleapis/drive';
 import { DrivegateError, misconfigured } from '../core/errors.js';
 import { send } from '../core/send.js';
 import type { Settings } from '../settings/settings.js';
-import { GoogleFailure, toFailure } from './failure.js';
+import { GoogleFailure, toFailure } from '../drive/failure.js';
 
 export const DRIVE_FILE_SCOPE = 'https://www.googleapis.com/auth/drive.file';
 

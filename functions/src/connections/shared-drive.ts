@@ -2,11 +2,11 @@ import { shared } from '../core/async.js';
 import { DrivegateError, misconfigured } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { serviceAccountTokens } from './access-tokens.js';
-import { openChannel } from './channel.js';
+import { createDriveClient } from '../drive/client.js';
 import { createConnection, type Connection } from './connection.js';
 import type { Drives } from './drives.js';
-import type { Folders } from './folders.js';
-import { getFile } from './metadata.js';
+import type { Folders } from './app-folder.js';
+import { getFile } from '../drive/files.js';
 
 /** One shared drive for everyone, reached as the functions' service account. */
 export function sharedDrive(id: string, rootUrl: string, folders: Folders): Drives {
@@ -15,7 +15,7 @@ export function sharedDrive(id: string, rootUrl: string, folders: Folders): Driv
 
   async function connect(): Promise<Connection> {
     const tokens = await serviceAccountTokens();
-    const target = await getFile(openChannel(rootUrl, tokens, limits.driveBudgetMs), id);
+    const target = await getFile(createDriveClient(rootUrl, tokens, limits.driveBudgetMs), id);
     if (!target) {
       throw misconfigured(
         "DRIVEGATE_SHARED_DRIVE_ID names nothing that the functions' service account can see. " +

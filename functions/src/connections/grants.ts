@@ -4,9 +4,9 @@ import type { Directory } from '../auth/directory.js';
 import { hasChangedHands, tenureOf, type Tenure } from '../auth/tenure.js';
 import { log } from '../core/log.js';
 import { createSealer } from '../core/sealer.js';
-import type { Store } from '../core/store.js';
+import type { Store } from '../firestore/store.js';
 import type { Settings } from '../settings/settings.js';
-import type { DriveAccount } from './metadata.js';
+import type { DriveAccount } from '../drive/files.js';
 
 interface GrantDocument {
   grantId: string;

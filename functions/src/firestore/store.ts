@@ -1,6 +1,6 @@
 import type { App } from 'firebase-admin/app';
 import type { CollectionReference, DocumentData, Timestamp } from 'firebase-admin/firestore';
-import { codeOf, DrivegateError, misconfigured } from './errors.js';
+import { codeOf, DrivegateError, misconfigured } from '../core/errors.js';
 
 export type Stored<T> = T & { id: string };
 

@@ -1,18 +1,18 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
 import type { Request, Response } from 'express';
-import type { Principal } from '../../auth/authenticator.js';
-import { anyone } from '../../auth/policies/policy.js';
+import type { Principal } from '../auth/authenticator.js';
+import { anyone } from '../auth/policies/policy.js';
 import {
   packCookie,
   SESSION_COOKIE,
   unpackCookie,
   type CookieContents,
-} from '../../auth/session-cookie.js';
-import { hasCode } from '../../core/errors.js';
-import type { Services } from '../../services.js';
-import type { Settings } from '../../settings/settings.js';
-import type { Page } from '../pages/page.js';
-import { toAuthRequest } from '../request.js';
+} from '../auth/session-cookie.js';
+import { hasCode } from '../core/errors.js';
+import type { Services } from '../services.js';
+import type { Settings } from '../settings/settings.js';
+import type { Page } from './pages/page.js';
+import { toAuthRequest } from '../http/request.js';
 
 export function readCookie(req: Request): CookieContents {
   return unpackCookie(parseCookie(req.headers.cookie ?? '')[SESSION_COOKIE]);

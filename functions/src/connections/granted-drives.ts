@@ -3,12 +3,12 @@ import { DrivegateError, hasCode } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import type { Settings } from '../settings/settings.js';
 import { fixedToken, refreshingTokens } from './access-tokens.js';
-import { openChannel } from './channel.js';
+import { createDriveClient } from '../drive/client.js';
 import { createConnection, type Connection, type Drive } from './connection.js';
 import type { Drives } from './drives.js';
-import type { Folders } from './folders.js';
+import type { Folders } from './app-folder.js';
 import type { Grant, Grants } from './grants.js';
-import { getAccount } from './metadata.js';
+import { getAccount } from '../drive/files.js';
 import { DRIVE_FILE_SCOPE, type GoogleOAuth } from './oauth.js';
 
 export interface GrantParts {
@@ -101,7 +101,7 @@ export function grantedDrives(parts: GrantParts): Drives {
         throw new DrivegateError('drive_consent_required', detail);
       }
       const account = await getAccount(
-        openChannel(rootUrl, fixedToken(accessToken), limits.driveBudgetMs),
+        createDriveClient(rootUrl, fixedToken(accessToken), limits.driveBudgetMs),
       );
       if (previous && previous.account.id !== account.id) {
         throw new DrivegateError(

@@ -1,9 +1,9 @@
-import { grantTokens, type TokenReply } from '../accounts/grants.js';
+import { grantTokens, type TokenReply } from '../accounts/token-grants.js';
 import type { ErrorCode } from '../core/errors.js';
 import type { Services } from '../services.js';
-import { formOrJsonBody } from './body.js';
-import { endpoint, logChange, type Handler } from './endpoint.js';
-import { noteFailure, sendJson, toOAuthText, wrongMethod } from './reply.js';
+import { formOrJsonBody } from '../http/body.js';
+import { endpoint, logChange, type Handler } from '../http/endpoint.js';
+import { noteFailure, sendJson, toOAuthText, wrongMethod } from '../http/reply.js';
 
 const OAUTH_ERRORS: Partial<Record<ErrorCode, string>> = {
   invalid_grant: 'invalid_grant',

@@ -1,10 +1,10 @@
 import { Router } from 'express';
-import { lazy } from '../../core/async.js';
-import type { Services } from '../../services.js';
-import { openApiDocument } from '../openapi.js';
-import { appPage } from '../pages/app.js';
-import { docsPage, docsRedirectPage } from '../pages/docs.js';
-import { sendJson } from '../reply.js';
+import { lazy } from '../core/async.js';
+import type { Services } from '../services.js';
+import { openApiDocument } from '../rest/openapi.js';
+import { appPage } from './pages/app.js';
+import { docsPage, docsRedirectPage } from './pages/docs.js';
+import { sendJson } from '../http/reply.js';
 import { addAssetRoutes } from './assets.js';
 import { redirect, sendPage, visitor, withNext } from './browser.js';
 import { addGoogleRoutes } from './google.js';

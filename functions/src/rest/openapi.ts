@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { grantSchemas, tokenReplySchema } from '../accounts/grants.js';
+import { grantSchemas, tokenReplySchema } from '../accounts/token-grants.js';
 import { errorCatalog } from '../core/errors.js';
 import { fileSchema } from '../files/record.js';
 import { operationGroups } from '../operations/index.js';

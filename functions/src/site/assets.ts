@@ -4,7 +4,7 @@ import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { Router } from 'express';
-import { lazy } from '../../core/async.js';
+import { lazy } from '../core/async.js';
 
 const ASSETS = [
   'app.js',

@@ -1,13 +1,13 @@
 import type { Request, Response, Router } from 'express';
-import { ownerOf, userOf, type Caller } from '../../auth/caller.js';
-import { DrivegateError, quote } from '../../core/errors.js';
-import { connectDrive } from '../../operations/drive.js';
-import { requirementOf } from '../../operations/operation.js';
-import type { Services } from '../../services.js';
-import { logChange } from '../endpoint.js';
-import { noticePage } from '../pages/notice.js';
-import { noteFailure } from '../reply.js';
-import { queryOf, toAuthRequest } from '../request.js';
+import { ownerOf, userOf, type Caller } from '../auth/caller.js';
+import { DrivegateError, quote } from '../core/errors.js';
+import { connectDrive } from '../operations/drive.js';
+import { requirementOf } from '../operations/operation.js';
+import type { Services } from '../services.js';
+import { logChange } from '../http/endpoint.js';
+import { noticePage } from './pages/notice.js';
+import { noteFailure } from '../http/reply.js';
+import { queryOf, toAuthRequest } from '../http/request.js';
 import {
   ownPath,
   readCookie,

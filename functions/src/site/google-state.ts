@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { Request, Response } from 'express';
-import { digest } from '../../core/digest.js';
-import { DrivegateError } from '../../core/errors.js';
-import { createSealer } from '../../core/sealer.js';
-import type { Services } from '../../services.js';
+import { digest } from '../core/digest.js';
+import { DrivegateError } from '../core/errors.js';
+import { createSealer } from '../core/sealer.js';
+import type { Services } from '../services.js';
 import { readCookie, redirect, writeCookie } from './browser.js';
 
 /** Why a browser goes to Google. */

@@ -4,7 +4,7 @@ import type { Request, Response } from 'express';
 import { codeOf, DrivegateError } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
 import type { Content } from '../files/content.js';
-import { queryOf } from './request.js';
+import { queryOf } from '../http/request.js';
 
 /** Types that a browser shows without running anything. Every other type is a download. */
 const PASSIVE = /^(image\/(png|jpeg|gif|webp|avif|bmp)|(audio|video)\/[\w.-]+|text\/plain)$/;
