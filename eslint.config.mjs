@@ -3,14 +3,14 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  globalIgnores(['**/lib/', 'dist/', '.drivegate/']),
+  globalIgnores(['**/lib/', '**/dist/', '**/target/', '.drivegate/']),
   js.configs.recommended,
   typescript.configs.recommended,
   // The type checker knows every global; ESLint would need a second list of them.
   { rules: { 'no-undef': 'off' } },
   { rules: { curly: ['error', 'multi-line'], eqeqeq: ['error', 'always', { null: 'ignore' }] } },
   {
-    files: ['{functions/src,dev,bench,web}/**/*.ts', 'scripts/*.mts'],
+    files: ['{functions/src,dev,bench,web,clients/typescript}/**/*.ts', 'scripts/*.mts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -1,9 +1,9 @@
-import { cpSync, existsSync, globSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, globSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
+import { buildWeb } from './build-web.mts';
 
 const root = join(import.meta.dirname, '..');
-const assets = join(root, 'functions/lib/public');
 
 const forNode: BuildOptions = {
   absWorkingDir: root,
@@ -47,35 +47,12 @@ async function bundleFunctions(): Promise<void> {
   removeStale('functions/src', 'functions/lib', /^(index|library)\.js$|\.d\.ts$/);
 }
 
-function copySwaggerUi(): void {
-  const files = [
-    'swagger-ui-bundle.js',
-    'swagger-ui.css',
-    'oauth2-redirect.js',
-    'LICENSE',
-    'NOTICE',
-  ];
-  mkdirSync(join(assets, 'swagger'), { recursive: true });
-  for (const file of files) {
-    cpSync(join(root, 'node_modules/swagger-ui-dist', file), join(assets, 'swagger', file));
-  }
-}
-
 async function buildAll(): Promise<void> {
-  copySwaggerUi();
   await Promise.all([
     bundleFunctions(),
     transpile('dev', 'dist/dev'),
     transpile('bench', 'dist/bench'),
-    build({
-      absWorkingDir: root,
-      entryPoints: ['web/app.ts', 'web/docs.ts', 'web/style.css'],
-      bundle: true,
-      minify: true,
-      target: 'es2022',
-      outdir: assets,
-      logLevel: 'warning',
-    }),
+    buildWeb(),
   ]);
 }
 

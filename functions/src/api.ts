@@ -20,11 +20,11 @@ function createRouter(services: Services): Router {
 }
 
 /** Why the router gave a request back unanswered. */
-function explain(error: unknown, publicUrl: string): unknown {
+function explain(error: unknown, apiUrl: string): unknown {
   if (error instanceof URIError) {
     return new DrivegateError('invalid_request', 'The path has a broken % escape.');
   }
-  const detail = `There is no such route. ${publicUrl}/api/docs lists them.`;
+  const detail = `There is no such route. ${apiUrl}/docs lists them.`;
   return error || new DrivegateError('not_found', detail);
 }
 
@@ -37,7 +37,7 @@ export function apiEndpoint(services: Services): Handler {
     // A Hosting rewrite leaves the function's name in the path; every other way in removes it.
     req.url = req.url.replace(/^\/api(?:\/|(?=\?)|$)/, '/');
     router()(req, res, (error?: unknown) =>
-      sendProblem(req, res, explain(error, settings.publicUrl), gatekeeper.offersBasic),
+      sendProblem(req, res, explain(error, settings.urls.api), gatekeeper.offersBasic),
     );
   };
 }

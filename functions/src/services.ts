@@ -65,7 +65,7 @@ export function createServices(
     initializeApp({ projectId: settings.projectId }, `drivegate-${randomUUID()}`),
   );
   const auth = lazy(() => getAuth(app()));
-  const store = createStore(app);
+  const store = createStore(settings, app);
 
   const directory = createDirectory(auth);
   const verifyGoogle = googleVerifier(settings);

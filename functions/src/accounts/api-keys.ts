@@ -37,7 +37,7 @@ const ID = /^[0-9a-f]{20}$/;
 const KEY = /^dgk_1_([0-9a-f]{20})_[0-9a-f]{64}$/;
 
 export function createApiKeys(store: Store, directory: Directory): ApiKeys {
-  const keys = store<KeyDocument>('drivegateApiKeys', 1);
+  const keys = store.collection<KeyDocument>('drivegateApiKeys', 1);
   const keysOf = (user: UserRef): Promise<Stored<KeyDocument>[]> =>
     keys.where('owner', userOwner(user));
 

@@ -36,7 +36,7 @@ function throttled(untilMs: number): DrivegateError {
  * any six that overlap, on any instances, the last to be written sees all six and stands back.
  */
 export function createThrottle(store: Store): Throttle {
-  const attempts = store<Attempt>('drivegateAttempts', 1);
+  const attempts = store.collection<Attempt>('drivegateAttempts', 1);
   const inTurn = queueByKey();
 
   async function liveAttempts(account: string): Promise<Attempt[]> {

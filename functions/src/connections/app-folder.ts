@@ -34,7 +34,7 @@ const MAX_ROUNDS = 4;
  * all but one. A folder that was trashed or deleted is succeeded by the next generation.
  */
 export function createFolders(store: Store, name: string): Folders {
-  const documents = store<FolderDocument>('drivegateFolders', 1);
+  const documents = store.collection<FolderDocument>('drivegateFolders', 1);
 
   async function latest({
     holder,

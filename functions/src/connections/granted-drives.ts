@@ -79,7 +79,7 @@ export function grantedDrives(parts: GrantParts): Drives {
       if (grant) return openWith(holderOf(owner), grant, budgetMs);
       throw new DrivegateError(
         'drive_not_connected',
-        `No Google Drive is connected. ${whoConnects} at ${settings.publicUrl}/api/, or with POST /v1/drive.`,
+        `No Google Drive is connected. ${whoConnects} at ${settings.urls.api}/, or with POST /v1/drive.`,
       );
     },
 

@@ -36,7 +36,7 @@ export interface Grants {
 }
 
 export function createGrants(store: Store, settings: Settings, directory: Directory): Grants {
-  const documents = store<GrantDocument>('drivegateGrants', 1);
+  const documents = store.collection<GrantDocument>('drivegateGrants', 1);
   // The holder is sealed in, so that a grant copied to another document does not open.
   const sealer = createSealer<{ holder: string; refreshToken: string }>(
     'grant/1',

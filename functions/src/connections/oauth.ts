@@ -57,11 +57,9 @@ function explainExchange(failure: GoogleFailure): DrivegateError {
 }
 
 export function createGoogleOAuth(settings: Settings): GoogleOAuth {
-  const { google, oauthClientId, publicUrl } = settings;
+  const { google, oauthClientId, urls } = settings;
 
-  async function client(
-    redirectUri = `${publicUrl}/api/auth/google/callback`,
-  ): Promise<OAuthClient> {
+  async function client(redirectUri = `${urls.api}/auth/google/callback`): Promise<OAuthClient> {
     if (!oauthClientId) {
       throw new DrivegateError('not_configured', 'This needs DRIVEGATE_OAUTH_CLIENT_ID.');
     }

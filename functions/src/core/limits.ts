@@ -13,6 +13,10 @@ export const limits = {
   formParts: 20,
   nameCharacters: 255,
   descriptionCharacters: 4096,
+  folderLevels: 8,
+  metadataEntries: 16,
+  /** Drive allows a property 124 bytes, and two mark it as the app's. */
+  metadataEntryBytes: 122,
   /** Time for one request's calls to Drive. Hosting gives up at 60 s and Android at 70 s. */
   driveBudgetMs: 50_000,
   /** A download goes at its reader's pace, within the 300 s of `api`. */

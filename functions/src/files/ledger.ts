@@ -53,7 +53,7 @@ const conflict = (detail: string): DrivegateError =>
   new DrivegateError('idempotency_conflict', `${detail} Use a new key.`);
 
 export function createLedger(store: Store, quota: Quota): Ledger {
-  const entries = store<EntryDocument>('drivegateUploads', 1);
+  const entries = store.collection<EntryDocument>('drivegateUploads', 1);
   const inTurn = queueByKey();
 
   const open = (

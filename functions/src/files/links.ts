@@ -32,7 +32,7 @@ export function createLinks(settings: Settings, drives: Drives): Links {
       const { linkEpoch } = await openContent(drives, owner, id);
       const expiresAt = expiresIn === undefined ? null : Date.now() + expiresIn * 1000;
       return {
-        url: `${settings.publicUrl}/api/v1/links/${await sealer.seal([owner, id, linkEpoch, expiresAt])}`,
+        url: `${settings.urls.api}/v1/links/${await sealer.seal([owner, id, linkEpoch, expiresAt])}`,
         expiresAt: expiresAt === null ? null : new Date(expiresAt).toISOString(),
       };
     },

@@ -26,7 +26,7 @@ export const noQuota: Quota = {
 };
 
 export function dailyQuota(store: Store, limit: number): Quota {
-  const counters = store<{ bytes: number; expiresAt: number }>('drivegateQuotas', 1);
+  const counters = store.collection<{ bytes: number; expiresAt: number }>('drivegateQuotas', 1);
   const inTurn = queueByKey();
   const used = async (id: string): Promise<number> => (await counters.get(id))?.bytes ?? 0;
 

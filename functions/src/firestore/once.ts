@@ -4,6 +4,6 @@ import type { Store } from './store.js';
 export type SpendOnce = (id: string, expiresAt: number) => Promise<boolean>;
 
 export function createSpendOnce(store: Store): SpendOnce {
-  const spent = store<{ expiresAt: number }>('drivegateSpent', 1);
+  const spent = store.collection<{ expiresAt: number }>('drivegateSpent', 1);
   return (id, expiresAt) => spent.create(id, { expiresAt });
 }

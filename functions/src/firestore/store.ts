@@ -1,6 +1,7 @@
 import type { App } from 'firebase-admin/app';
 import type { CollectionReference, DocumentData, Timestamp } from 'firebase-admin/firestore';
 import { codeOf, DrivegateError, misconfigured } from '../core/errors.js';
+import type { Settings } from '../settings/settings.js';
 
 export type Stored<T> = T & { id: string };
 
@@ -20,7 +21,9 @@ export interface Collection<T> {
   delete(id: string): Promise<void>;
 }
 
-export type Store = <T extends object>(name: string, version: number) => Collection<T>;
+export interface Store {
+  collection<T extends object>(name: string, version: number): Collection<T>;
+}
 
 /** The client retries for minutes by itself; a caller deserves an answer sooner. */
 const TIMEOUT_MS = 10_000;
@@ -45,8 +48,8 @@ const unless =
     throw error;
   };
 
-export function createStore(app: () => App): Store {
-  return <T extends object>(name: string, version: number): Collection<T> => {
+export function createStore(_settings: Settings, app: () => App): Store {
+  const collection = <T extends object>(name: string, version: number): Collection<T> => {
     async function run<R>(action: (collection: CollectionReference) => Promise<R>): Promise<R> {
       const { getFirestore } = await import('firebase-admin/firestore');
       const late = Promise.withResolvers<never>();
@@ -115,4 +118,5 @@ export function createStore(app: () => App): Store {
       },
     };
   };
+  return { collection };
 }

@@ -136,12 +136,12 @@ function describeToken({ passwordGrant }: Settings): Json {
 }
 
 /** URLs are absolute, because Swagger UI would resolve others without the function's prefix. */
-function securitySchemes({ publicUrl, passwordGrant, oauthClientId, basicAuth }: Settings): Json {
-  const password = { tokenUrl: `${publicUrl}/token`, refreshUrl: `${publicUrl}/token`, scopes: {} };
+function securitySchemes({ urls, passwordGrant, oauthClientId, basicAuth }: Settings): Json {
+  const password = { tokenUrl: urls.token, refreshUrl: urls.token, scopes: {} };
   const authorizationCode = {
     ...password,
-    authorizationUrl: `${publicUrl}/api/auth/authorize`,
-    tokenUrl: `${publicUrl}/api/auth/token`,
+    authorizationUrl: `${urls.api}/auth/authorize`,
+    tokenUrl: `${urls.api}/auth/token`,
   };
   const description = 'No client id or secret is needed.';
   return {

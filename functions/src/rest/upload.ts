@@ -18,7 +18,7 @@ export function uploadEndpoint(services: Services): Handler {
       return { ...form, idempotencyKey: req.headers['idempotency-key'] || undefined };
     });
     logChange(res, 'upload');
-    res.setHeader('location', `${services.settings.publicUrl}/api/v1/files/${file.id}`);
+    res.setHeader('location', `${services.settings.urls.api}/v1/files/${file.id}`);
     sendJson(res, 201, file);
   });
 }

@@ -31,6 +31,11 @@ export const settingsSchema = z.strictObject({
     .transform(withoutTrailingSlash)
     .optional(),
   maxInstances: count.default(10),
+  group: text.regex(/^[a-z][a-z0-9]*$/i, 'must be letters and digits').optional(),
+  database: text
+    .regex(/^(\(default\)|[a-z][a-z0-9-]{2,61}[a-z0-9])$/, 'must be the id of a Firestore database')
+    .default('(default)'),
+  separateCallables: z.boolean().default(true),
   corsOrigins: z.array(origin).default([]),
   enforceAppCheck: z.boolean().default(false),
 

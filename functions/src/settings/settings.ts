@@ -22,6 +22,8 @@ export interface Settings extends Parsed, Platform {
   publicUrl: string;
   /** The path of `publicUrl`, empty at a domain's root. */
   basePath: string;
+  /** The public address of each HTTP function. */
+  urls: Record<'api' | 'token' | 'upload', string>;
   /** Where browsers find the `api` function. */
   apiPath: string;
   drive: NonNullable<Parsed['drive']>;
@@ -74,12 +76,16 @@ export function loadSettings(
   const publicUrl =
     parsed.publicUrl ?? `https://${region}-${platform.projectId}.cloudfunctions.net`;
   const basePath = new URL(publicUrl).pathname.replace(/\/$/, '');
+  // Firebase names a function that is exported in a group after the group.
+  const prefix = parsed.group ? `${parsed.group}-` : '';
+  const urlOf = (name: string): string => `${publicUrl}/${prefix}${name}`;
   const settings: Settings = {
     ...parsed,
     ...platform,
     publicUrl,
     basePath,
-    apiPath: `${basePath}/api`,
+    urls: { api: urlOf('api'), token: urlOf('token'), upload: urlOf('upload') },
+    apiPath: `${basePath}/${prefix}api`,
     drive: parsed.drive ?? (oauthClientId ? 'user' : 'off'),
     googleClientIds: [...parsed.googleClientIds, ...(oauthClientId ? [oauthClientId] : [])],
     google: googleAddresses(parsed.googleUrl, platform.authEmulatorHost),

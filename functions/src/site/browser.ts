@@ -63,9 +63,8 @@ export function redirect(res: Response, location: string): void {
 }
 
 /** `next` as a path on this server, or the app's page if it leads anywhere else. */
-export function ownPath(next: unknown, { publicUrl, basePath, apiPath }: Settings): string {
-  const url =
-    typeof next === 'string' && next.length <= 1024 && URL.parse(next, `${publicUrl}/api/`);
+export function ownPath(next: unknown, { publicUrl, urls, basePath, apiPath }: Settings): string {
+  const url = typeof next === 'string' && next.length <= 1024 && URL.parse(next, `${urls.api}/`);
   const own =
     url && url.origin === new URL(publicUrl).origin && url.pathname.startsWith(`${basePath}/`);
   // A browser reads a path that starts with two slashes as another host.

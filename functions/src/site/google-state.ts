@@ -58,7 +58,7 @@ export function createRoundTrips({ settings, oauth, spendOnce }: Services): Roun
       const { browser } = readCookie(req);
       if (state && browser && state.browser === digest(browser)) return state;
       throw refusal(
-        `This sign-in was not started in this browser. Allow cookies, and start again at ${settings.publicUrl}/api/.`,
+        `This sign-in was not started in this browser. Allow cookies, and start again at ${settings.urls.api}/.`,
       );
     },
 

@@ -42,7 +42,7 @@ export function addSwaggerSignIn(
 ): ReturnToSwagger {
   const { settings, signIn, spendOnce } = services;
   const codes = createSealer<Code>('code/1', settings.sealKeys);
-  const redirectUri = `${settings.publicUrl}/api/docs/oauth2-redirect.html`;
+  const redirectUri = `${settings.urls.api}/docs/oauth2-redirect.html`;
   const authorizeSchema = z.object({
     response_type: z.literal('code'),
     redirect_uri: z.literal(redirectUri),

@@ -15,7 +15,7 @@ export function docsPage(settings: Settings): Page {
     body: html`<main
       id="docs"
       data-document="${settings.apiPath}/openapi.json"
-      data-redirect="${settings.publicUrl}/api/docs/oauth2-redirect.html"
+      data-redirect="${settings.urls.api}/docs/oauth2-redirect.html"
     ></main>`,
   });
 }
