@@ -7,6 +7,7 @@ function request(
   drive: DriveClient,
   fileId: string,
   range: string,
+  signal: AbortSignal | undefined,
 ): Promise<{ status: number; data: Readable }> {
   return drive.call(async (api, { headers, ...options }) => {
     const reply = await api.files.get(
@@ -15,6 +16,7 @@ function request(
         ...options,
         headers: { ...headers, range },
         timeout: drive.deadline.timeout(),
+        ...(signal && { signal }),
         responseType: 'stream',
         // The client's own error would lose the body of a stream, and with it the reason.
         validateStatus: () => true,
@@ -32,10 +34,11 @@ export async function* download(
   fileId: string,
   start: number,
   end: number,
+  signal?: AbortSignal,
 ): AsyncGenerator<Buffer> {
   let position = start;
   for (let failures = 1; position < end; failures++) {
-    const { status, data } = await request(drive, fileId, `bytes=${position}-${end - 1}`);
+    const { status, data } = await request(drive, fileId, `bytes=${position}-${end - 1}`, signal);
     // A 200 starts from the first byte, whatever was asked.
     let offset = status === 206 ? position : 0;
     try {

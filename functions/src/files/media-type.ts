@@ -1,0 +1,139 @@
+import { isUtf8 } from 'node:buffer';
+import { DrivegateError, quote } from '../core/errors.js';
+
+export interface TypeClues {
+  /** What the client says, which may be anything that a picker gave it. */
+  declared?: string | undefined;
+  /** In order of trust. */
+  names: string[];
+  /** The bytes or their start. A direct upload has none. */
+  head?: Uint8Array | undefined;
+}
+
+const UNKNOWN = 'application/octet-stream';
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+$/;
+/** `image`, `png`, `null` or Apple's `public.jpeg`: no media type, but at times an extension. */
+const BARE_WORD = /^[\w.-]*\/?$/;
+/** What clients send when they do not know. Google's own types would make a folder or a Doc. */
+const GENERIC = [
+  /\*|octet-?stream$|^multipart\/|\/(unknown|undefined|null|binary|(x-|force-)?download)$/,
+  /^application\/(x-www-form-urlencoded|x-unknown|vnd\.google-apps\.)/,
+];
+
+/** Other names that systems have for a type. `image/jpg` and its like need no entry. */
+const ALIASES: Record<string, string[]> = {
+  'application/gzip': ['application/x-gzip'],
+  'application/json': ['text/x-json'],
+  'application/pdf': ['application/x-pdf', 'application/acrobat'],
+  'application/rtf': ['text/rtf'],
+  'application/vnd.rar': ['application/x-rar-compressed', 'application/x-rar'],
+  'application/zip': ['application/x-zip-compressed', 'application/x-zip'],
+  'audio/aac': ['audio/x-aac', 'audio/vnd.dlna.adts'],
+  'audio/flac': ['audio/x-flac'],
+  'audio/mp4': ['audio/x-m4a'],
+  'audio/mpeg': ['audio/mp3', 'audio/x-mp3', 'audio/mpeg3', 'audio/x-mpeg'],
+  'audio/wav': ['audio/x-wav', 'audio/wave', 'audio/vnd.wave'],
+  'image/bmp': ['image/x-ms-bmp', 'image/x-bmp'],
+  'image/jpeg': ['image/pjpeg', 'image/x-citrix-jpeg'],
+  'image/png': ['image/x-png', 'image/x-citrix-png'],
+  'image/vnd.microsoft.icon': ['image/x-icon'],
+  'text/csv': ['text/comma-separated-values', 'text/x-comma-separated-values', 'text/x-csv'],
+  'text/markdown': ['text/x-markdown'],
+  'text/vcard': ['text/x-vcard'],
+  'video/x-msvideo': ['video/vnd.avi', 'video/msvideo'],
+};
+const STANDARD_NAMES = new Map(
+  Object.entries(ALIASES).flatMap(([type, aliases]) => aliases.map((alias) => [alias, type])),
+);
+
+/** Windows reports the program that opens a file, and some pickers only its container. */
+const MISREPORTED = new Map([
+  ['application/vnd.ms-excel', /\.(csv|tsv|xlsx)$/i],
+  ['application/msword', /\.(rtf|docx)$/i],
+  ['application/vnd.ms-powerpoint', /\.pptx$/i],
+  ['application/zip', /\.(docx|xlsx|pptx|od[tsp]|epub|apk)$/i],
+]);
+
+/** Signatures of a byte or two, which encrypted data has by chance. */
+const SHORT_SIGNATURES = new Set('aac ac3 arj bmp cpio dmg exe mp1 mp2 mp3 mts ps Z'.split(' '));
+/** The formats that may be all text. Other text only happens to start as they do: `BMW`, `GIFT`. */
+const TEXT_FORMATS = new Set(['pdf', 'rtf', 'ics', 'vcf', 'vtt']);
+
+const isGeneric = (type: string): boolean => GENERIC.some((pattern) => pattern.test(type));
+const hasExtension = (name: string): boolean => /\.\w+$/.test(name);
+
+async function byExtension(name: string): Promise<string | undefined> {
+  const type = hasExtension(name) && (await import('mime-types')).lookup(name);
+  return type && !isGeneric(type) ? (STANDARD_NAMES.get(type) ?? type) : undefined;
+}
+
+async function standardName(type: string): Promise<string> {
+  const known = STANDARD_NAMES.get(type);
+  if (known) return known;
+  if (Object.hasOwn(ALIASES, type) || (await import('mime-types')).extension(type)) return type;
+  // Apps build a type from the extension: `image/${extension}`.
+  const [, subtype = ''] = type.split('/');
+  const isAlsoVideo = /^(audio|video)\/(ogg|3gpp?|webm|mpeg|opus)$/.test(type);
+  return (!isAlsoVideo && /^\w+$/.test(subtype) && (await byExtension(`.${subtype}`))) || type;
+}
+
+/** Looks no further than a signature and what follows it, which is binary in a binary format. */
+function startsAsText(head: Uint8Array): boolean {
+  const start = Buffer.from(head.subarray(0, 256));
+  const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 32);
+  return !start.some(isControl) && (start.length > 32 || isUtf8(start));
+}
+
+async function byContent({ head, names }: TypeClues): Promise<string | undefined> {
+  if (!head?.length) return undefined;
+  const { fileTypeFromBuffer } = await import('file-type');
+  // Far enough for an Office file's manifest, and a bound on what a crafted archive can cost.
+  const found = await fileTypeFromBuffer(head.subarray(0, 256 * 1024)).catch(() => undefined);
+  if (!found || found.ext === 'xml') return undefined;
+  if (SHORT_SIGNATURES.has(found.ext) && names.some(hasExtension)) return undefined;
+  if (startsAsText(head) && !TEXT_FORMATS.has(found.ext)) return undefined;
+  const type = essenceOf(found.mime);
+  return STANDARD_NAMES.get(type) ?? type;
+}
+
+async function guess(clues: TypeClues): Promise<string | undefined> {
+  const named = new Set((await Promise.all(clues.names.map(byExtension))).filter(Boolean));
+  const [first] = named;
+  if (named.size === 1) return first;
+  // With two answers, one of the names only seems to have an extension: `Invoice from acme.com`.
+  const found = await byContent(clues);
+  return named.has(found) ? found : (first ?? found);
+}
+
+/** Without parameters, quotes, or the copy that a doubled header leaves. */
+function essenceOf(type: string): string {
+  return (type.split(/[;,]/, 1)[0] ?? '').replaceAll('"', '').trim().toLowerCase();
+}
+
+/** A file's media type. A specific declared type is believed, under its standard name. */
+export async function detectType(clues: TypeClues): Promise<string> {
+  const declared = essenceOf(clues.declared ?? '');
+  if (isGeneric(declared)) return (await guess(clues)) ?? UNKNOWN;
+  if (BARE_WORD.test(declared)) {
+    return (await guess(clues)) ?? (await byExtension(`.${declared}`)) ?? UNKNOWN;
+  }
+  if (!MEDIA_TYPE.test(declared)) {
+    const detail = `mimeType: ${quote(clues.declared)} is not a media type.`;
+    throw new DrivegateError('invalid_request', detail);
+  }
+  if (declared === 'text/plain') {
+    // The default of forms and of many libraries, so it is given to photos too.
+    const isNamedText = clues.names.some((name) => /\.txt$/i.test(name));
+    const mayBeBinary = !isNamedText && clues.head && !startsAsText(clues.head);
+    return (mayBeBinary && (await byContent(clues)) && (await guess(clues))) || declared;
+  }
+  const type = await standardName(declared);
+  const telling = clues.names.find((name) => MISREPORTED.get(type)?.test(name));
+  return (telling && (await byExtension(telling))) || type;
+}
+
+/** Whether a detected type is among `patterns`, which may be `image/*` or another name for it. */
+export async function matchesType(type: string, patterns: readonly string[]): Promise<boolean> {
+  if (patterns.includes(type) || patterns.includes(type.replace(/\/.*/, '/*'))) return true;
+  return (await Promise.all(patterns.map(standardName))).includes(type);
+}

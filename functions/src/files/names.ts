@@ -1,0 +1,69 @@
+import { DrivegateError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+
+/** What is stored. Apple's systems write `é` as two code points, and most keyboards as one. */
+export function normalizeName(name: string): string {
+  return name.normalize('NFC');
+}
+
+/** Drive compares code points, and holds names that were stored as they came. */
+export function spellingsOf(text: string): string[] {
+  return [...new Set([normalizeName(text), text.normalize('NFD'), text])];
+}
+
+/** Nothing that `encodeURI` would have escaped, and no escape of a letter, digit or control. */
+const PERCENT_ENCODED =
+  /^(?:[\w.~!$&'()*+,;=:@#?[\]-]|%(?:2[\dA-F]|3[A-F]|[46]0|5[B-F]|7[B-E]|[89A-F][\dA-F]))+$/i;
+const ENCODED_WORD = /=\?([\w-]+)\?([BQ])\?([^?\s]*)\?=\s*/gi;
+
+/** RFC 2047, as .NET and mail libraries write a name that is not ASCII. */
+function decodeWords(text: string): string {
+  const words = [...text.matchAll(ENCODED_WORD)];
+  const bytes = words.map(([, , method = '', data = '']) => {
+    if (method.toUpperCase() === 'B') return Buffer.from(data, 'base64');
+    const unquoted = data
+      .replaceAll('_', ' ')
+      .replace(/=([\dA-F]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+    return Buffer.from(unquoted, 'latin1');
+  });
+  return new TextDecoder(words[0]?.[1], { fatal: true }).decode(Buffer.concat(bytes));
+}
+
+function decodeWhole(filename: string): string | undefined {
+  try {
+    if (PERCENT_ENCODED.test(filename)) return decodeURIComponent(filename);
+    return filename.replace(ENCODED_WORD, '') === '' ? decodeWords(filename) : undefined;
+  } catch {
+    // It only looked encoded, as `100%ab.txt` does.
+    return undefined;
+  }
+}
+
+/**
+ * The name that a form part's `filename` stands for, without any path. React Native and aiohttp
+ * percent-encode all of it; browsers, curl and OkHttp only a quote.
+ */
+export function decodeFilename(filename: string): string {
+  const path = decodeWhole(filename) ?? filename.replaceAll('%22', '"');
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+  return name === '.' || name === '..' ? '' : name;
+}
+
+function faultOf(level: string): string | undefined {
+  if (level === '.' || level === '..') return 'must not have "." or ".." as a level';
+  if (level.trim() === '') return 'must not have a blank level';
+  if (!level.isWellFormed() || level.includes('\0')) return 'must be valid text';
+  if ([...level].length <= limits.nameCharacters) return undefined;
+  return `each level must be ${limits.nameCharacters} characters or fewer`;
+}
+
+/** The names along a folder's path; none for the top. Only `/` separates them. */
+export function parseFolder(path: string): string[] {
+  const levels = path.split('/').filter(Boolean).map(normalizeName);
+  const fault =
+    levels.length > limits.folderLevels
+      ? `must have ${limits.folderLevels} levels or fewer`
+      : levels.map(faultOf).find(Boolean);
+  if (fault) throw new DrivegateError('invalid_request', `folder: ${fault}.`);
+  return levels;
+}
