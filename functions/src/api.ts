@@ -34,8 +34,6 @@ export function apiEndpoint(services: Services): Handler {
   const router = lazy(() => createRouter(services));
   return (req, res) => {
     if (!openReply(req, res, settings)) return;
-    // A Hosting rewrite leaves the function's name in the path; every other way in removes it.
-    req.url = req.url.replace(/^\/api(?:\/|(?=\?)|$)/, '/');
     router()(req, res, (error?: unknown) =>
       sendProblem(req, res, explain(error, settings.urls.api), gatekeeper.offersBasic),
     );

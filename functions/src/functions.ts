@@ -2,7 +2,9 @@ import type { CloudEvent, CloudFunction } from 'firebase-functions';
 import { onRequest, type HttpsFunction, type HttpsOptions } from 'firebase-functions/https';
 import { onUserDeleted } from 'firebase-functions/identity';
 import { operationCallable, type Callable } from './callable/operation.js';
+import { withCallables } from './callable/routes.js';
 import { apiEndpoint } from './api.js';
+import type { Handler } from './http/endpoint.js';
 import { tokenEndpoint } from './rest/token.js';
 import { uploadEndpoint } from './rest/upload.js';
 import { operations } from './operations/index.js';
@@ -46,9 +48,18 @@ const SIZES = {
   bodies: { memory: '1GiB', concurrency: 8, timeoutSeconds: 300 },
 } as const satisfies Record<string, HttpsOptions>;
 
+/** A Hosting rewrite leaves the function's name in the path; every other way in removes it. */
+function withoutName(url: string, handler: Handler): Handler {
+  const ownName = new RegExp(`^/${url.split('/').at(-1)}(?:/|(?=\\?)|$)`);
+  return (req, res) => {
+    req.url = req.url.replace(ownName, '/');
+    return handler(req, res);
+  };
+}
+
 export function createFunctions(services: Services): Functions {
   const { settings, schemeSecrets } = services;
-  const { region, maxInstances, drive, oauthClientId, corsOrigins } = settings;
+  const { region, maxInstances, drive, oauthClientId, corsOrigins, separateCallables } = settings;
   const sealing = drive === 'off' ? [] : [SEAL_KEYS];
   const driveSecrets = [
     ...schemeSecrets,
@@ -71,24 +82,30 @@ export function createFunctions(services: Services): Functions {
       cors: corsOrigins.length > 0 && corsOrigins,
     });
 
-  const always: Functions = {
+  const hosting = (name: 'api' | 'upload', handler: Handler): Handler =>
+    withoutName(settings.urls[name], withCallables(name, services, handler));
+
+  const always = {
     token: onRequest({ ...options('light', []), ...http }, tokenEndpoint(services)),
     api: onRequest(
       { ...options('api', [...driveSecrets, ...signInSecrets]), ...http },
-      apiEndpoint(services),
+      hosting('api', apiEndpoint(services)),
     ),
-    whoAmI: callable('whoAmI', options('light', schemeSecrets)),
+    ...(separateCallables && { whoAmI: callable('whoAmI', options('light', schemeSecrets)) }),
     onUserDeleted: onUserDeleted(
       { ...options('light', sealing), retry: true },
       ({ data, tenantId }) => services.forgetUser({ uid: data.uid, tenant: tenantId ?? null }),
     ) as Functions['onUserDeleted'],
-  };
+  } as Functions;
   if (drive === 'off') return always;
   return {
     ...always,
-    upload: onRequest({ ...options('bodies', driveSecrets), ...http }, uploadEndpoint(services)),
+    upload: onRequest(
+      { ...options('bodies', driveSecrets), ...http },
+      hosting('upload', uploadEndpoint(services)),
+    ),
     ...Object.fromEntries(
-      DRIVE_CALLABLES.map((name) => [
+      (separateCallables ? DRIVE_CALLABLES : []).map((name) => [
         name,
         callable(name, options(name === 'uploadFile' ? 'bodies' : 'drive', driveSecrets)),
       ]),

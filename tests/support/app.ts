@@ -22,7 +22,7 @@ export async function serveApp(defaults: Record<string, string>, app: AppOptions
   let functions: Record<string, any> = {};
   const target = `app${randomUUID().slice(0, 8)}`;
   http(target, (req, res) => {
-    const [, name, rest] = /^\/(\w*)\/?(.*)$/.exec(req.url)!;
+    const [, name, rest] = /^\/([\w-]*)\/?(.*)$/.exec(req.url)!;
     req.url = `/${rest}`;
     return functions[name] ? functions[name](req, res) : res.sendStatus(404);
   });

@@ -16,11 +16,16 @@ import type { Services } from '../services.js';
 import { toHttpsError } from './errors.js';
 import { fromCallable, withholdAuthorization } from './request.js';
 
+/** A function that speaks Firebase's callable protocol. */
 export type Callable = CallableFunction<unknown, Promise<unknown>>;
 
-function fieldsOf({ data, rawRequest }: CallableRequest<unknown>, { input }: Operation): object {
-  const carriesFile = 'data' in input.shape;
-  if (rawRequest && !carriesFile) smallBody(rawRequest);
+export const carriesFile = ({ input }: Operation): boolean => 'data' in input.shape;
+
+function fieldsOf({ data, rawRequest }: CallableRequest<unknown>, declared: Operation): object {
+  if (rawRequest) {
+    if (!carriesFile(declared)) smallBody(rawRequest);
+    releaseBody(rawRequest);
+  }
   if (data == null) return {};
   if (isRecord(data)) return { ...data, authToken: undefined };
   throw new DrivegateError('invalid_request', 'The data must be a map of fields.');

@@ -1,0 +1,68 @@
+import type { Request } from 'firebase-functions/https';
+import { lazy } from '../core/async.js';
+import { DrivegateError } from '../core/errors.js';
+import { inUnits } from '../core/limits.js';
+import { openReply, type Handler } from '../http/endpoint.js';
+import { operations } from '../operations/index.js';
+import type { Operation } from '../operations/operation.js';
+import { contentSchema } from '../operations/shapes.js';
+import type { Services } from '../services.js';
+import { sendCallableError } from './errors.js';
+import { carriesFile, operationCallable } from './operation.js';
+
+/** `api` serves 80 requests at once, each with several copies of its file in memory. */
+const API_FILE_BYTES = 1024 ** 2;
+
+type Callables = Record<string, Operation>;
+
+const uploadFile: Operation = operations.uploadFile;
+
+const uploadSmallFile: Operation = {
+  ...uploadFile,
+  run(input, context) {
+    const base64 = String(input.data).replace(/[\r\n]+/g, '');
+    if (Buffer.byteLength(base64, 'base64') > API_FILE_BYTES) {
+      const detail = `api/call/uploadFile takes up to ${inUnits(API_FILE_BYTES)}. Use upload/call/uploadFile or startUpload for larger files.`;
+      throw new DrivegateError('too_large', detail);
+    }
+    return uploadFile.run({ ...input, data: base64 }, context);
+  },
+};
+
+const speaksJson = (declared: Operation): boolean =>
+  declared.route ? declared.output !== contentSchema : carriesFile(declared);
+
+/** What each HTTP function answers under `/call/`. */
+const CALLABLES: Record<'api' | 'upload', Callables> = {
+  api: {
+    ...Object.fromEntries(Object.entries<Operation>(operations).filter(([, it]) => speaksJson(it))),
+    uploadFile: uploadSmallFile,
+  },
+  upload: { uploadFile },
+};
+
+/**
+ * Answers `/call/NAME` in the callable protocol, and passes other paths to `handler`. The Firebase
+ * SDKs take `api/call/NAME` as a callable's name, so that one warm instance serves a whole app.
+ */
+export function withCallables(
+  host: keyof typeof CALLABLES,
+  services: Services,
+  handler: Handler,
+): Handler {
+  const callables = new Map(
+    Object.entries(CALLABLES[host]).map(([name, declared]) => [
+      name,
+      lazy(() => operationCallable(name, declared, services, { cors: false })),
+    ]),
+  );
+  return (req, res) => {
+    const name = /^\/call\/([^?]*)/.exec(req.url)?.[1];
+    if (name === undefined) return handler(req, res);
+    if (!openReply(req, res, services.settings)) return;
+    const callable = callables.get(name);
+    if (callable) return callable()(req as Request, res);
+    const detail = `${host} has no such callable. It has ${[...callables.keys()].join(', ')}.`;
+    return sendCallableError(res, new DrivegateError('not_found', detail));
+  };
+}
