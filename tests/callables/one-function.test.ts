@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { deleteApp, initializeApp } from 'firebase/app';
-import { getAuth, signInWithEmailAndPassword } from 'firebase/auth';
 import { getFunctions, httpsCallable } from 'firebase/functions';
 import { demo } from '../../dev/demo.js';
 import { sha256 } from '../support/sha256.js';
@@ -21,13 +20,15 @@ beforeEach(async () => {
 });
 
 test('the Firebase SDK uploads, cancels, lists and fails through api alone', async () => {
-  const app = initializeApp({ projectId: demo.projectId, apiKey: world.google.apiKey });
-  Object.assign(getAuth(app).config, { apiScheme: 'http', apiHost: world.google.host });
-  const sdk = async (name: string, data?: unknown): Promise<any> =>
-    (await httpsCallable(getFunctions(app, world.app.url), `api/call/${name}`)(data)).data;
+  const app = initializeApp({ projectId: demo.projectId });
+  const sdk = async (name: string, data: object = {}, authToken = as.token): Promise<any> => {
+    const call = httpsCallable(getFunctions(app, world.app.url), `api/call/${name}`);
+    return (await call({ ...data, authToken })).data;
+  };
   try {
-    await expect(sdk('whoAmI')).rejects.toMatchObject({ code: 'functions/unauthenticated' });
-    await signInWithEmailAndPassword(getAuth(app), as.email, demo.password);
+    await expect(sdk('whoAmI', {}, '')).rejects.toMatchObject({
+      code: 'functions/unauthenticated',
+    });
     expect(await sdk('whoAmI')).toMatchObject({ id: as.uid });
 
     const file = await sdk('uploadFile', small);

@@ -119,19 +119,19 @@ test('a large file goes straight to Drive, and only its owner completes it', asy
   await signIn(demo.user);
   const bytes = randomBytes(1024 ** 2);
   const details = { name: 'film.mp4', size: bytes.length, sha256: sha256(bytes) };
-  const { id, uploadUrl } = await call('startUpload', details);
-  await expect(call('completeUpload', { id })).rejects.toMatchObject({
+  const { id, uploadUrl } = await call('api/call/startUpload', details);
+  await expect(call('api/call/completeUpload', { id })).rejects.toMatchObject({
     details: { code: 'upload_incomplete' },
   });
   expect((await fetch(uploadUrl, { method: 'PUT', body: bytes })).ok).toBe(true);
 
   await signIn(demo.admin);
-  await expect(call('completeUpload', { id })).rejects.toMatchObject(
+  await expect(call('api/call/completeUpload', { id })).rejects.toMatchObject(
     failure('not-found', 'not_found'),
   );
 
   await signIn(demo.user);
-  const file = await call('completeUpload', { id });
+  const file = await call('api/call/completeUpload', { id });
   expect(file).toMatchObject({ ...details, public: true });
   expect(await hashAt(file.webContentLink)).toBe(sha256(bytes));
 });
