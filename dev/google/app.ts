@@ -1,43 +1,53 @@
 import express, { type Express } from 'express';
-import { Accounts } from './accounts.js';
-import { driveControls } from './drive/controls.js';
+import type { Accounts } from './accounts.js';
+import { type DriveControls, driveControls } from './drive/controls.js';
 import { driveRoutes } from './drive/routes.js';
 import { UploadSessions } from './drive/sessions.js';
 import { DriveStore } from './drive/store.js';
-import { type Call, callServer } from './http/calls.js';
-import { Faults } from './http/faults.js';
+import type { Call } from './http/call.js';
+import type { FaultControls } from './http/faults.js';
+import { callServer, Network } from './http/serve.js';
 import { adminRoutes } from './identity/admin.js';
-import { identityControls } from './identity/controls.js';
+import { type IdentityControls, identityControls } from './identity/controls.js';
 import { signInRoutes } from './identity/sign-in.js';
 import { Users } from './identity/users.js';
-import { createKeys, keyRoutes } from './keys.js';
+import { keyRoutes, type Keys } from './keys.js';
 import { metadataRoutes } from './metadata.js';
-import { androidRoutes, serverAuthCode } from './oauth/android.js';
+import { androidRoutes } from './oauth/android.js';
 import { authorizeRoutes } from './oauth/authorize.js';
+import { type OAuthControls, oauthControls } from './oauth/controls.js';
 import { Grants } from './oauth/grants.js';
-import { googleIdToken } from './oauth/id-token.js';
 import { tokenRoutes } from './oauth/token.js';
-import type { GoogleOptions, GoogleStandIn, Project } from './types.js';
+import type { OAuthClient, Project } from './project.js';
 
-type Controls = Omit<GoogleStandIn, 'url' | 'host' | 'close'>;
-
-const PROJECT_NUMBER = '100000000001';
+export interface Controls {
+  client: OAuthClient;
+  /** The only key that the Identity Toolkit accepts. */
+  apiKey: string;
+  accounts: Pick<Accounts, 'add' | 'get'>;
+  oauth: OAuthControls;
+  keys: Keys;
+  identity: IdentityControls;
+  drive: DriveControls;
+  /** The most recent calls, oldest first. */
+  calls: Call[];
+  faults: FaultControls;
+  /** Added to every call. May be changed at any time. */
+  latencyMs: number;
+}
 
 /** Wires the services together: `app` is what clients see, `controls` what tests reach for. */
 export function createGoogle(
-  url: string,
+  project: Project,
   dataDir: string,
-  options: GoogleOptions,
 ): { app: Express; controls: Controls } {
-  const project = createProject(url, options);
   const { client, apiKey, accounts, keys } = project;
+  const store = new DriveStore(dataDir);
   const grants = new Grants();
   const users = new Users();
-  const store = new DriveStore(dataDir);
   const sessions = new UploadSessions();
-  const faults = new Faults();
-  const calls: Call[] = [];
-  const serve = callServer(calls, faults, grants);
+  const network = new Network();
+  const serve = callServer(network, (token) => grants.expireAccessToken(token));
 
   const app = express().disable('x-powered-by').disable('etag');
   app.use(
@@ -51,40 +61,15 @@ export function createGoogle(
     driveRoutes(serve, { project, grants, store, sessions }),
   );
 
-  const controls: Controls = {
+  // The same object, so that a change to `latencyMs` reaches the server.
+  const controls = Object.assign(network, {
     client,
     apiKey,
     accounts,
     keys,
-    calls,
-    faults,
-    oauth: {
-      idToken: (email, claims) => googleIdToken(project, accounts.ensure(email), claims),
-      serverAuthCode: (email, asked) => serverAuthCode(grants, accounts.ensure(email), asked),
-      hasGrant: (email) => grants.has(email.toLowerCase()),
-      revokeGrant: (email) => grants.revoke(email.toLowerCase()),
-      expireAccessTokens: () => grants.expireDriveTokens(),
-    },
+    oauth: oauthControls(project, grants),
     identity: identityControls(project, users),
     drive: driveControls(store, sessions),
-  };
+  });
   return { app, controls };
-}
-
-function createProject(url: string, options: GoogleOptions): Project {
-  return {
-    url,
-    id: options.projectId ?? 'demo-drivegate',
-    number: PROJECT_NUMBER,
-    serviceAccount: `${PROJECT_NUMBER}-compute@developer.gserviceaccount.com`,
-    apiKey: 'stand-in-api-key',
-    client: {
-      id: `${PROJECT_NUMBER}-web.apps.googleusercontent.com`,
-      secret: 'stand-in-client-secret',
-      androidId: `${PROJECT_NUMBER}-android.apps.googleusercontent.com`,
-      redirectUris: [...(options.redirectUris ?? [])],
-    },
-    accounts: new Accounts(),
-    keys: createKeys(),
-  };
 }

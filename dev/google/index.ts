@@ -4,15 +4,28 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createGoogle } from './app.js';
-import type { GoogleOptions, GoogleStandIn } from './types.js';
+import { type Controls, createGoogle } from './app.js';
+import { createProject, type ProjectOptions } from './project.js';
 
 export type { GoogleAccount } from './accounts.js';
 export type { DriveFile } from './drive/store.js';
-export type { Call, CallName } from './http/calls.js';
-export type { Fault } from './http/faults.js';
+export type { Call, CallName } from './http/call.js';
+export type { Fault } from './http/fault.js';
 export type { IdentityUser } from './identity/users.js';
-export type { GoogleOptions, GoogleStandIn } from './types.js';
+
+export interface GoogleOptions extends ProjectOptions {
+  /** Default: any free port. */
+  port?: number;
+  /** Where uploaded bytes go. Default: a temporary folder, removed on close. */
+  dataDir?: string;
+}
+
+export interface GoogleStandIn extends Controls {
+  url: string;
+  /** `127.0.0.1:port`, as `GCE_METADATA_HOST` wants it. */
+  host: string;
+  close(): Promise<void>;
+}
 
 /**
  * Starts one loopback server that answers the paths of every Google host that Drivegate calls.
@@ -27,11 +40,10 @@ export async function startGoogle(options: GoogleOptions = {}): Promise<GoogleSt
   const dataDir = options.dataDir ?? (await mkdtemp(join(tmpdir(), 'drivegate-google-')));
   const host = `127.0.0.1:${(server.address() as AddressInfo).port}`;
   const url = `http://${host}`;
-  const { app, controls } = createGoogle(url, dataDir, options);
+  const { app, controls } = createGoogle(createProject(url, options), dataDir);
   server.on('request', app);
 
-  return {
-    ...controls,
+  return Object.assign(controls, {
     url,
     host,
     async close() {
@@ -40,5 +52,5 @@ export async function startGoogle(options: GoogleOptions = {}): Promise<GoogleSt
       await closed;
       if (!options.dataDir) await rm(dataDir, { recursive: true, force: true });
     },
-  };
+  });
 }

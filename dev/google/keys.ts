@@ -1,7 +1,7 @@
 import { generateKeyPairSync, type KeyObject, randomBytes } from 'node:crypto';
 import { Router } from 'express';
 import { CompactSign, type JWTPayload, jwtVerify, type JWTVerifyOptions } from 'jose';
-import type { Serve } from './http/calls.js';
+import type { Serve } from './http/serve.js';
 
 export type Claims = object;
 export type Keys = Record<'google' | 'firebase' | 'session' | 'appCheck', SigningKey>;

@@ -1,10 +1,10 @@
 import { type Request, Router } from 'express';
-import type { Serve } from './http/calls.js';
+import type { Serve } from './http/serve.js';
 import type { Reply } from './http/reply.js';
 import { queryOf } from './http/request.js';
 import type { Grants } from './oauth/grants.js';
 import { CLOUD_PLATFORM } from './oauth/scopes.js';
-import type { Project } from './types.js';
+import type { Project } from './project.js';
 import { HOUR_SECONDS } from './values.js';
 
 /** The metadata server, from which Google's libraries take the function's own credential. */

@@ -26,10 +26,7 @@ export function useConnectedUser(options?: AppOptions) {
   beforeEach(
     async () => void Object.assign(me, await world.connected(world.app, { emailVerified: true })),
   );
-  afterEach(() => {
-    const { quirks } = world.google.drive;
-    for (const quirk of Object.keys(quirks)) quirks[quirk] = false;
-  });
+  afterEach(() => world.google.drive.resetQuirks());
   return { world, me };
 }
 

@@ -3,7 +3,7 @@ import { driveError } from '../http/errors.js';
 import { bearerOf, queryOf } from '../http/request.js';
 import type { Grants } from '../oauth/grants.js';
 import { DRIVE, isDriveScope } from '../oauth/scopes.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import type { UploadSessions } from './sessions.js';
 import { type DriveFile, type DriveStore, FOLDER } from './store.js';
 
@@ -51,6 +51,12 @@ export function findFile(visit: Visit, id: string): DriveFile {
   return file;
 }
 
+export function checkWritable({ store }: Visit, file: DriveFile): void {
+  if (!store.inherits(file, (each) => each.readOnly)) return;
+  const message = 'The user does not have sufficient permissions for this file.';
+  throw driveError(403, 'insufficientFilePermissions', message);
+}
+
 export function findParent(visit: Visit, id = 'root'): DriveFile {
   // `drive.file` cannot read the top of My Drive, but may put files there.
   const root = visit.store.rootOf(visit.email);
@@ -59,5 +65,6 @@ export function findParent(visit: Visit, id = 'root'): DriveFile {
   if (parent.mimeType !== FOLDER) {
     throw driveError(403, 'parentNotAFolder', 'The specified parent is not a folder.');
   }
+  checkWritable(visit, parent);
   return parent;
 }

@@ -6,6 +6,8 @@ export interface StoredBytes {
   size: number;
   md5: string;
   sha256: string;
+  /** In hex. Enough to tell an image by. */
+  firstBytes: string;
 }
 
 /**
@@ -14,6 +16,7 @@ export interface StoredBytes {
  */
 export class Content {
   size = 0;
+  #firstBytes = '';
   readonly #path: string;
   readonly #quirks: { corruptNextUpload: boolean };
   readonly #md5 = createHash('md5');
@@ -32,6 +35,7 @@ export class Content {
       piece = Buffer.from(piece);
       piece.writeUInt8(piece.readUInt8() ^ 0xff);
     }
+    this.#firstBytes += piece.toString('hex', 0, 4 - this.#firstBytes.length / 2);
     appendFileSync(this.#path, piece);
     this.#md5.update(piece);
     this.#sha256.update(piece);
@@ -43,6 +47,7 @@ export class Content {
     return {
       path: this.#path,
       size: this.size,
+      firstBytes: this.#firstBytes,
       md5: this.#md5.copy().digest('hex'),
       sha256: this.#sha256.copy().digest('hex'),
     };

@@ -1,4 +1,5 @@
 import { randomId } from '../values.js';
+import { defaultQuirks, type Quirks } from './quirks.js';
 import type { UploadSessions } from './sessions.js';
 import { type DriveFile, type DriveStore, FOLDER } from './store.js';
 
@@ -9,6 +10,9 @@ interface AddedFile {
   /** Default: false, which hides the file from the `drive.file` scope. */
   byApp?: boolean;
   sharedWithServiceAccount?: boolean;
+  /** A folder's id. Default: the top of the drive. */
+  parent?: string;
+  appProperties?: Record<string, string>;
 }
 
 /** What a person could do in Drive itself. An `owner` is an address or a shared drive's id. */
@@ -16,12 +20,20 @@ export interface DriveControls {
   /** The live records, folders included, oldest first. */
   files(owner?: string): DriveFile[];
   trash(id: string): void;
+  restore(id: string): void;
+  rename(id: string, name: string): void;
+  /** Without a folder, to the top of its drive. */
+  move(id: string, folderId?: string): void;
+  /** Leaves the app's account able to read the file or folder, but not to write to it. */
+  makeReadOnly(id: string): void;
   remove(id: string): void;
   addFile(owner: string, file: AddedFile): DriveFile;
   /** Returns its id. The service account is a content manager of it. */
   addSharedDrive(name: string): string;
   expireSessions(): void;
-  quirks: DriveStore['quirks'];
+  expirePageTokens(): void;
+  quirks: Quirks;
+  resetQuirks(): void;
 }
 
 export function driveControls(store: DriveStore, sessions: UploadSessions): DriveControls {
@@ -34,10 +46,21 @@ export function driveControls(store: DriveStore, sessions: UploadSessions): Driv
   return {
     files: (owner) => store.files(owner),
     trash: (id) => void (existing(id).trashed = true),
+    restore: (id) => void (existing(id).trashed = false),
+    rename: (id, name) => void store.change(existing(id), { name }),
+    move(id, folderId) {
+      const file = existing(id);
+      const folder = folderId ? existing(folderId) : store.rootOf(file.owner);
+      store.change(file, { parents: [folder.id] });
+    },
+    makeReadOnly: (id) => void (existing(id).readOnly = true),
     remove: (id) => store.remove(existing(id)),
-    addFile(owner, { content = Buffer.of(), mimeType = 'application/octet-stream', ...details }) {
+    addFile(
+      owner,
+      { content = Buffer.of(), mimeType = 'application/octet-stream', parent, ...details },
+    ) {
       const bytes = mimeType !== FOLDER && store.newContent().append(content).stored();
-      const parents = [store.rootOf(owner).id];
+      const parents = [parent ?? store.rootOf(owner).id];
       return store.add({ ...details, ...bytes, mimeType, owner, parents });
     },
     addSharedDrive(name) {
@@ -46,6 +69,8 @@ export function driveControls(store: DriveStore, sessions: UploadSessions): Driv
       return store.rootOf(id, name).id;
     },
     expireSessions: () => sessions.expireAll(),
+    expirePageTokens: () => void store.pageTokenEpoch++,
     quirks: store.quirks,
+    resetQuirks: () => void Object.assign(store.quirks, defaultQuirks()),
   };
 }

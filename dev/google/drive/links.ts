@@ -1,6 +1,6 @@
 import { create as contentDisposition } from 'content-disposition';
 import { type Request, Router } from 'express';
-import type { Serve } from '../http/calls.js';
+import type { Serve } from '../http/serve.js';
 import { escapeHtml, notice, page } from '../http/page.js';
 import { Refusal, type Reply } from '../http/reply.js';
 import { queryOf } from '../http/request.js';

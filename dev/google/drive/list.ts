@@ -3,6 +3,7 @@ import type { Reply } from '../http/reply.js';
 import { stableId } from '../values.js';
 import { canSee, type Visit } from './access.js';
 import { fieldsReader, select } from './fields.js';
+import { parseOrder, type Position } from './order.js';
 import { countOf, invalidParameter } from './parameters.js';
 import { parseQuery } from './query.js';
 import { ALL_FILE_FIELDS, fileResource, USUAL_FILE_FIELDS } from './resource.js';
@@ -17,18 +18,30 @@ export function listFiles(visit: Visit): Reply {
   const { store, query, email } = visit;
   const fields = listFields(query);
   const pageSize = countOf(query, 'pageSize', 100);
-  const matches = parseQuery(query.get('q') ?? '', store.rootOf(email).id);
-  const orderBy = query.get('orderBy') ?? 'createdTime desc';
-  if (!/^createdTime( desc)?$/.test(orderBy)) throw invalidParameter('orderBy');
-  const direction = orderBy.endsWith('desc') ? -1 : 1;
-
-  // A token names the next file, not an offset, so the page size and the drive may change under it.
-  const search = stableId(JSON.stringify([email, orderBy, query.get('q'), query.get('driveId')]));
+  const { namesIgnoreCase, listLagMs, createdTimeSortLimit } = store.quirks;
+  const matches = parseQuery(query.get('q') ?? '', {
+    rootId: store.rootOf(email).id,
+    namesIgnoreCase,
+  });
+  const orderBy = query.get('orderBy');
+  const { positionOf, compare } = parseOrder(orderBy);
+  const search = stableId(
+    JSON.stringify([store.pageTokenEpoch, email, orderBy, query.get('q'), query.get('driveId')]),
+  );
   const { pageNumber, from } = readPageToken(query.get('pageToken'), search);
-  const rest = corpusOf(visit)
-    .filter((file) => from === undefined || (file.sequence - from) * direction >= 0)
-    .filter((file) => canSee(visit, file) && matches(file));
-  if (direction < 0) rest.reverse();
+
+  const isIndexed = (file: DriveFile): boolean =>
+    listLagMs === 0 || Date.parse(file.createdTime) + listLagMs <= Date.now();
+  const found = corpusOf(visit).filter(
+    (file) => canSee(visit, file) && isIndexed(file) && matches(file),
+  );
+  if (orderBy?.includes('createdTime') && found.length > createdTimeSortLimit) {
+    throw driveError(500, 'internalError', 'Internal Error');
+  }
+  const rest = found
+    .map((file) => ({ file, position: positionOf(file) }))
+    .filter(({ position }) => !from || compare(position, from) >= 0)
+    .sort((a, b) => compare(a.position, b.position));
 
   const full = Math.min(pageSize, rest.length);
   const short = pageNumber % 3 === 0 ? 0 : Math.ceil(full / 2);
@@ -37,20 +50,27 @@ export function listFiles(visit: Visit): Reply {
   const list = {
     kind: 'drive#fileList',
     incompleteSearch: false,
-    nextPageToken: next && `~!!~${search}.${pageNumber + 1}.${next.sequence}`,
-    files: rest.slice(0, length).map((file) => fileResource(visit, file)),
+    nextPageToken: next && pageToken(search, pageNumber + 1, next.position),
+    files: rest.slice(0, length).map(({ file }) => fileResource(visit, file)),
   };
   return { json: select(list, fields) };
+}
+
+/** It names the next file, not an offset, so the page size and the drive may change under it. */
+function pageToken(search: string, pageNumber: number, from: Position): string {
+  const parts = from.map((part) => Buffer.from(part).toString('base64url'));
+  return `~!!~${[search, pageNumber, ...parts].join('.')}`;
 }
 
 function readPageToken(
   token: string | null,
   search: string,
-): { pageNumber: number; from?: number } {
+): { pageNumber: number; from?: Position } {
   if (!token) return { pageNumber: 0 };
-  const match = /^~!!~(\d+)\.(\d+)\.(\d+)$/.exec(token);
-  if (match?.[1] !== search) throw invalidParameter('pageToken');
-  return { pageNumber: Number(match[2]), from: Number(match[3]) };
+  const [issuedFor, pageNumber, ...parts] = token.split('.');
+  if (issuedFor !== `~!!~${search}` || parts.length === 0) throw invalidParameter('pageToken');
+  const from = parts.map((part) => Buffer.from(part, 'base64url').toString());
+  return { pageNumber: Number(pageNumber), from };
 }
 
 function corpusOf({ store, query, email, project }: Visit): DriveFile[] {

@@ -3,20 +3,22 @@ import { driveError } from '../http/errors.js';
 
 const Editable = z.object({
   name: z.string().nullish(),
+  mimeType: z.string().nullish(),
   description: z.string().nullish(),
   appProperties: z.record(z.string(), z.string().nullable()).nullish(),
 });
 
 export const NewMetadata = Editable.extend({
   id: z.string().nullish(),
-  mimeType: z.string().nullish(),
   parents: z.array(z.string()).nullish(),
 }).strict();
 export type NewMetadata = z.infer<typeof NewMetadata>;
 
 export const MetadataChange = Editable.extend({
   trashed: z.boolean().optional(),
+  modifiedTime: z.iso.datetime({ offset: true }).optional(),
 }).strict();
+export type MetadataChange = z.infer<typeof MetadataChange>;
 
 /** `null` removes a property. */
 export function mergeProperties(

@@ -5,8 +5,14 @@ type Test = (file: DriveFile) => boolean;
 
 const TOKEN = /'(?:[^'\\]|\\['\\])*'|\w+|!=|\S/g;
 
-/** Compiles the `q` of `files.list`. `rootId` is what the alias `root` stands for. */
-export function parseQuery(q: string, rootId: string): Test {
+export interface QueryRules {
+  /** What the alias `root` stands for. */
+  rootId: string;
+  namesIgnoreCase: boolean;
+}
+
+/** Compiles the `q` of `files.list`. */
+export function parseQuery(q: string, { rootId, namesIgnoreCase }: QueryRules): Test {
   const tokens: string[] = q.match(TOKEN) ?? [];
   if (tokens.length === 0) return () => true;
 
@@ -28,15 +34,21 @@ export function parseQuery(q: string, rootId: string): Test {
     return false;
   }
 
-  function comparison<T>(field: keyof DriveFile, read: () => T): Test {
+  function comparison<T>(valueOf: (file: DriveFile) => T, read: () => T): Test {
     const negated = take('!=');
     if (!negated) expect('=');
     const value = read();
-    return (file) => (file[field] === value) !== negated;
+    return (file) => (valueOf(file) === value) !== negated;
   }
 
   function textField(field: 'name' | 'mimeType'): Test {
-    if (!take('contains')) return comparison(field, text);
+    const fold = (value: string): string =>
+      field === 'name' && namesIgnoreCase ? value.toLowerCase() : value;
+    if (!take('contains'))
+      return comparison(
+        (file) => fold(file[field]),
+        () => fold(text()),
+      );
     // More generous than Drive, which may match only the start of a word.
     const part = text().toLowerCase();
     return (file) => file[field].toLowerCase().includes(part);
@@ -63,7 +75,7 @@ export function parseQuery(q: string, rootId: string): Test {
     }
     if (take('name')) return textField('name');
     if (take('mimeType')) return textField('mimeType');
-    if (take('trashed')) return comparison('trashed', boolean);
+    if (take('trashed')) return comparison((file) => file.trashed, boolean);
     if (take('appProperties')) return property();
     const parent = text();
     expect('in', 'parents');

@@ -1,38 +1,36 @@
 import type { Request } from 'express';
 import { driveError } from '../http/errors.js';
-import type { Fault } from '../http/faults.js';
+import type { Fault } from '../http/fault.js';
 import type { Reply } from '../http/reply.js';
-import { piecesOf, readJson } from '../http/request.js';
+import { piecesOf, readBody } from '../http/request.js';
 import type { Visit } from './access.js';
 import { badUpload, type Chunk, CHUNK_UNIT, chunkOf, numberOf } from './content-range.js';
-import { commit, draftOf, placeOf } from './create.js';
-import { NewMetadata } from './metadata.js';
 import { fileFields, fileReply } from './resource.js';
-import type { UploadSession } from './sessions.js';
+import { endSession, type UploadSession } from './sessions.js';
+import type { Plan } from './write.js';
 
-export async function startUpload(visit: Visit, req: Request): Promise<Reply> {
+export async function startUpload(visit: Visit, req: Request, plan: Plan): Promise<Reply> {
   const { store, sessions, project } = visit;
   const fields = fileFields(visit.query);
-  const draft = draftOf(visit, await readJson(req, NewMetadata), req.get('X-Upload-Content-Type'));
+  const write = plan(await readBody(req), req.get('X-Upload-Content-Type'));
   const declared = numberOf(req.get('X-Upload-Content-Length'));
-  if (!store.quirks.lateErrors) placeOf(visit, draft, declared ?? 0);
+  if (!store.quirks.lateErrors) write.check(declared ?? 0);
 
+  const content = store.newContent(store.quirks);
   const id = sessions.open({
-    visit,
-    draft,
-    fields,
+    commit: () => fileReply(visit, write.commit(content), fields),
     origin: req.get('Origin'),
-    content: store.newContent(store.quirks),
+    content,
     total: store.quirks.ignoreDeclaredLength ? undefined : declared,
   });
-  const uri = `${project.url}/upload/drive/v3/files?uploadType=resumable&upload_id=${id}`;
+  const uri = `${project.url}${req.path}?uploadType=resumable&upload_id=${id}`;
   return { headers: { Location: uri } };
 }
 
 export function uploadStatus(session: UploadSession | undefined, req: Request): Reply {
   assertOpen(session);
   const { total } = chunkOf(req);
-  if (!session.file) checkTotal(session, total);
+  if (!session.result) checkTotal(session, total);
   // This is also how an empty file, or a stream that ended on a chunk's edge, is closed.
   if (total === session.content.size) session.total = total;
   return progress(session);
@@ -44,7 +42,7 @@ export async function uploadChunk(
   fault?: Fault,
 ): Promise<Reply> {
   assertOpen(session);
-  if (session.file) return progress(session);
+  if (session.result) return progress(session);
   const chunk = chunkOf(req);
   checkChunk(session, chunk);
   session.total ??= chunk.total;
@@ -70,7 +68,7 @@ export async function uploadChunk(
 
 export function cancelUpload(session: UploadSession | undefined): Reply {
   assertOpen(session);
-  session.visit.sessions.end(session, 'cancelled');
+  endSession(session, 'cancelled');
   return cancelled().reply;
 }
 
@@ -111,8 +109,7 @@ function bytesToKeep({ length }: Chunk, fault?: Fault): number {
 }
 
 function progress(session: UploadSession): Reply {
-  const { visit, draft, fields, content } = session;
-  if (content.size === session.total) session.file ??= commit(visit, draft, content);
-  if (session.file) return fileReply(visit, session.file, fields);
+  const { content } = session;
+  if (content.size === session.total) return (session.result ??= session.commit());
   return { status: 308, headers: content.size > 0 ? { Range: `bytes=0-${content.size - 1}` } : {} };
 }

@@ -1,14 +1,17 @@
 import { type Request, type RequestHandler, Router } from 'express';
-import type { CallName, Serve } from '../http/calls.js';
+import type { CallName } from '../http/call.js';
 import type { Reply } from '../http/reply.js';
 import { queryOf } from '../http/request.js';
+import type { Serve } from '../http/serve.js';
 import { about } from './about.js';
 import { authenticate, type Drive, type Visit } from './access.js';
 import { createFromMetadata } from './create.js';
-import { deleteFile, downloadFile, generateIds, getFile, updateFile } from './files.js';
+import { deleteFile, downloadFile, generateIds, getFile } from './files.js';
 import { linkRoutes } from './links.js';
 import { listFiles } from './list.js';
 import { share, unshare } from './permissions.js';
+import { thumbnailRoutes } from './thumbnails.js';
+import { updateFile } from './update.js';
 import { uploadRoutes } from './upload-routes.js';
 
 type Method = (visit: Visit, req: Request) => Reply | Promise<Reply>;
@@ -31,5 +34,5 @@ export function driveRoutes(serve: Serve, drive: Drive): Router {
     .delete('/drive/v3/files/:id', method('drive.delete', deleteFile))
     .post('/drive/v3/files/:id/permissions', method('drive.share', share))
     .delete('/drive/v3/files/:id/permissions/:permission', method('drive.unshare', unshare))
-    .use(uploadRoutes(serve, drive), linkRoutes(serve, drive));
+    .use(uploadRoutes(serve, drive), linkRoutes(serve, drive), thumbnailRoutes(serve, drive));
 }

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { randomId, stableId } from '../values.js';
 import { Content, type StoredBytes } from './content.js';
+import { defaultQuirks, type Quirks } from './quirks.js';
 
 export const FOLDER = 'application/vnd.google-apps.folder';
 
@@ -16,9 +17,13 @@ export interface DriveFile extends StoredBytes {
   appProperties: Record<string, string>;
   /** An e-mail address, or the id of a shared drive. */
   owner: string;
-  /** Also true inside a trashed folder. */
+  /** Also true inside a trashed folder, unless `unflagged`. */
   trashed: boolean;
   explicitlyTrashed: boolean;
+  /** Was created in the trash, and Drive has not noticed. */
+  unflagged: boolean;
+  /** The app's account may read it, but neither change it nor add to it. */
+  readOnly: boolean;
   public: boolean;
   /** Whether a public file can also be found by searching. */
   discoverable: boolean;
@@ -28,30 +33,29 @@ export interface DriveFile extends StoredBytes {
   createdTime: string;
   /** The order of creation, since many files share a millisecond. */
   sequence: number;
+  modifiedTime: string;
+  /** Grows with every change, across all files. */
+  version: number;
+  /** Counts the times that it was given bytes. */
+  revision: number;
+  /** When it was last given bytes, in milliseconds. */
+  uploadedAt: number;
 }
 
 export type NewFile = Pick<DriveFile, 'name' | 'mimeType' | 'owner' | 'parents'> &
   Partial<Omit<DriveFile, 'trashed'>>;
 
 export class DriveStore {
-  /** Behaviour that the real Drive shows now and then, or may show. */
-  readonly quirks = {
-    /** Lists come in short and empty pages. */
-    shortPages: false,
-    omitSha256: false,
-    /** Changes one byte, then resets itself. */
-    corruptNextUpload: false,
-    /** Accepts a total that differs from `X-Upload-Content-Length`. */
-    ignoreDeclaredLength: false,
-    /** Quota, parent and duplicate-id errors come on the last chunk, not at the start. */
-    lateErrors: false,
-  };
+  readonly quirks = defaultQuirks();
   readonly sharedDrives = new Set<string>();
   readonly generatedIds = new Set<string>();
   /** Never shrinks: deleting a file does not free its id. */
   readonly usedIds = new Set<string>();
   readonly #files = new Map<string, DriveFile>();
   readonly #dataDir: string;
+  /** Page tokens of an earlier epoch have expired. */
+  pageTokenEpoch = 0;
+  #changes = 0;
 
   constructor(dataDir: string) {
     this.#dataDir = dataDir;
@@ -83,12 +87,16 @@ export class DriveStore {
     return test(file) || (parent !== undefined && this.inherits(parent, test));
   }
 
-  newContent(quirks?: DriveStore['quirks']): Content {
+  inTrash(file: DriveFile): boolean {
+    return this.inherits(file, (each) => each.explicitlyTrashed);
+  }
+
+  newContent(quirks?: Quirks): Content {
     return new Content(join(this.#dataDir, randomId('bytes-')), quirks);
   }
 
   add({ id = randomId('1'), ...details }: NewFile): DriveFile {
-    const inTrash = (): boolean => this.inherits(file, (each) => each.explicitlyTrashed);
+    const now = new Date();
     const file: DriveFile = {
       id,
       description: undefined,
@@ -97,23 +105,40 @@ export class DriveStore {
       size: 0,
       md5: '',
       sha256: '',
+      firstBytes: '',
       explicitlyTrashed: false,
+      unflagged: false,
+      readOnly: false,
       public: false,
       discoverable: false,
       byApp: false,
       sharedWithServiceAccount: false,
-      createdTime: new Date().toISOString(),
+      createdTime: now.toISOString(),
       sequence: this.usedIds.size,
+      modifiedTime: now.toISOString(),
+      version: ++this.#changes,
+      revision: 1,
+      uploadedAt: now.getTime(),
       ...details,
       trashed: false,
     };
     Object.defineProperty(file, 'trashed', {
-      get: inTrash,
+      get: () => (file.unflagged ? file.explicitlyTrashed : this.inTrash(file)),
       set: (value: boolean) => (file.explicitlyTrashed = value),
     });
     this.usedIds.add(id);
     this.#files.set(id, file);
     return file;
+  }
+
+  change(file: DriveFile, changes: Partial<DriveFile>, bytes?: StoredBytes): DriveFile {
+    if (bytes) {
+      rmSync(file.path, { force: true });
+      Object.assign(file, bytes, { revision: file.revision + 1, uploadedAt: Date.now() });
+    }
+    if (changes.parents && changes.parents[0] !== file.parents[0]) file.unflagged = false;
+    const stamp = { modifiedTime: new Date().toISOString(), version: ++this.#changes };
+    return Object.assign(file, stamp, changes);
   }
 
   remove(file: DriveFile): void {

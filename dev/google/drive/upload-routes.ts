@@ -1,19 +1,32 @@
 import { type Request, type RequestHandler, Router } from 'express';
-import type { Serve } from '../http/calls.js';
+import type { CallName } from '../http/call.js';
+import type { Serve } from '../http/serve.js';
 import { queryOf } from '../http/request.js';
-import { authenticate, type Drive } from './access.js';
+import { authenticate, type Drive, type Visit } from './access.js';
 import { isStatusQuery } from './content-range.js';
-import { createWithBytes } from './create.js';
+import { planCreate } from './create.js';
 import { cancelUpload, startUpload, uploadChunk, uploadStatus } from './resumable.js';
 import type { UploadSession } from './sessions.js';
+import { planReplace } from './update.js';
+import { type Plan, uploadAtOnce } from './write.js';
 
 /** Every kind of upload shares one path, and differs only in its query and headers. */
 export function uploadRoutes(serve: Serve, drive: Drive): Router {
   const sessionOf = (req: Request): UploadSession | undefined =>
     drive.sessions.get(queryOf(req).get('upload_id') ?? '');
 
-  const create = serve('drive.create', (req) => createWithBytes(authenticate(drive, req), req));
-  const start = serve('drive.upload.start', (req) => startUpload(authenticate(drive, req), req));
+  function begin(
+    req: Request,
+    name: CallName,
+    plan: (visit: Visit, req: Request) => Plan,
+  ): RequestHandler {
+    const resumable = queryOf(req).get('uploadType') === 'resumable';
+    return serve(resumable ? 'drive.upload.start' : name, () => {
+      const visit = authenticate(drive, req);
+      return (resumable ? startUpload : uploadAtOnce)(visit, req, plan(visit, req));
+    });
+  }
+
   // Holding the URI is all the authority that these three need.
   const chunk = serve('drive.upload.chunk', (req, fault) =>
     uploadChunk(sessionOf(req), req, fault),
@@ -22,10 +35,11 @@ export function uploadRoutes(serve: Serve, drive: Drive): Router {
   const cancel = serve('drive.upload.cancel', (req) => cancelUpload(sessionOf(req)));
 
   function handlerFor(req: Request): RequestHandler | undefined {
-    const query = queryOf(req);
-    if (!query.has('upload_id')) {
-      if (req.method !== 'POST') return undefined;
-      return query.get('uploadType') === 'resumable' ? start : create;
+    if (!queryOf(req).has('upload_id')) {
+      if (req.method !== (req.params.id ? 'PATCH' : 'POST')) return undefined;
+      return req.params.id
+        ? begin(req, 'drive.replace', planReplace)
+        : begin(req, 'drive.create', planCreate);
     }
     if (req.method === 'DELETE') return cancel;
     if (req.method !== 'PUT' && req.method !== 'POST') return undefined;
@@ -46,7 +60,7 @@ export function uploadRoutes(serve: Serve, drive: Drive): Router {
     else next();
   };
 
-  return Router().all('/upload/drive/v3/files', cors, (req, res, next) => {
+  return Router().all('/upload/drive/v3/files{/:id}', cors, (req, res, next) => {
     const handler = handlerFor(req);
     return handler ? handler(req, res, next) : next();
   });

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
-import type { CallName } from './calls.js';
+import type { CallName } from './call.js';
 import { driveError, identityError, oauthError } from './errors.js';
-import type { ErrorFault } from './faults.js';
+import type { ErrorFault } from './fault.js';
 import type { Reply } from './reply.js';
 
 const DRIVE_REASONS: Record<number, string> = {

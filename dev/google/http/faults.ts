@@ -1,63 +1,82 @@
-import type { CallName } from './calls.js';
+import { EventEmitter, once } from 'node:events';
+import type { Call, CallName } from './call.js';
+import type { Fault, HoldFault } from './fault.js';
 import { type RandomFaults, randomFaults } from './random-faults.js';
 
-export interface ErrorFault {
-  kind: 'error';
-  status: number;
-  reason?: string;
-  message?: string;
-  retryAfter?: number;
-  /** Replaces the service's usual error body. A string is sent as HTML, anything else as JSON. */
-  body?: unknown;
-  /** Do the work, then fail. */
-  after?: boolean;
-}
-
-export type Fault =
-  | ErrorFault
-  /** `afterBytes` cuts a chunk or a download short; what a chunk had delivered is kept. */
-  | { kind: 'drop'; after?: boolean; afterBytes?: number }
-  /** Keeps only part of a chunk, and says so in `Range`. */
-  | { kind: 'shortWrite' }
-  /** On a Drive call, the token that was sent stays expired. */
-  | { kind: 'expiredToken' }
-  | { kind: 'delay'; ms: number };
-
-export interface FaultRule {
+interface Target {
   on: CallName | CallName[];
-  fault: Fault;
-  /** Default: 1. May be `Infinity`. */
-  times?: number;
+  /** Narrows `on`, by path for example. */
+  only?: (call: Call) => boolean;
   /** How many matching calls to let through first. */
   skip?: number;
 }
 
-export type FaultControls = Pick<Faults, 'add' | 'random' | 'clear'>;
+export interface FaultRule extends Target {
+  fault: Fault;
+  /** Default: 1. May be `Infinity`. */
+  times?: number;
+}
+
+export interface Hold {
+  /** Settles once a call is being held. */
+  reached: Promise<unknown>;
+  /** Settles once the held call has taken effect. */
+  release(): Promise<void>;
+}
+
+export type FaultControls = Pick<Faults, 'add' | 'hold' | 'random' | 'clear'>;
 
 export class Faults {
   #rules: (Required<FaultRule> & { on: CallName[] })[] = [];
+  #holds: Hold[] = [];
   #random?: (name: CallName) => Fault | undefined;
 
   /** Rules for the same call take their turns in the order in which they were added. */
-  add({ on, fault, times = 1, skip = 0 }: FaultRule): void {
-    this.#rules.push({ on: [on].flat(), fault, times, skip });
+  add({ on, only = () => true, fault, times = 1, skip = 0 }: FaultRule): void {
+    this.#rules.push({ on: [on].flat(), only, fault, times, skip });
+  }
+
+  /** Stops the next matching call until the test releases it, to stage a race without sleeping. */
+  hold({ when = 'before', ...target }: Target & Partial<Pick<HoldFault, 'when'>>): Hold {
+    const events = new EventEmitter();
+    const released = once(events, 'release');
+    let outcome: Promise<unknown> | undefined;
+    const hold: Hold = {
+      reached: once(events, 'reach'),
+      async release() {
+        events.emit('release');
+        await Promise.allSettled([outcome]);
+      },
+    };
+    const resume: HoldFault['resume'] = (rest) => {
+      events.emit('reach');
+      const resumed = released.then(rest);
+      outcome = resumed;
+      return resumed;
+    };
+    this.add({ ...target, fault: { kind: 'hold', when, resume } });
+    this.#holds.push(hold);
+    return hold;
   }
 
   random(options: RandomFaults): void {
     this.#random = randomFaults(options);
   }
 
+  /** Also releases the calls that are held. */
   clear(): void {
+    for (const hold of this.#holds.splice(0)) void hold.release();
     this.#rules = [];
     this.#random = undefined;
   }
 
-  next(name: CallName): Fault | undefined {
+  next(call: Call): Fault | undefined {
     for (const rule of this.#rules) {
-      if (rule.times <= 0 || !rule.on.includes(name) || rule.skip-- > 0) continue;
+      const matches = rule.times > 0 && rule.on.includes(call.name) && rule.only(call);
+      if (!matches || rule.skip-- > 0) continue;
       rule.times--;
       return rule.fault;
     }
-    return this.#random?.(name);
+    return this.#random?.(call.name);
   }
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { CallName } from './calls.js';
-import type { Fault } from './faults.js';
+import type { CallName } from './call.js';
+import type { Fault } from './fault.js';
 
 export interface RandomFaults {
   seed: number;

@@ -9,6 +9,7 @@ export interface Reply {
   json?: unknown;
   html?: string;
   text?: string;
+  bytes?: Buffer;
   file?: { path: string; start: number; length: number };
 }
 
@@ -30,6 +31,7 @@ export async function send(res: Response, reply: Reply, cutAfter = Infinity): Pr
   if (reply.json !== undefined) res.json(reply.json);
   else if (reply.html !== undefined) res.type('html').send(reply.html);
   else if (reply.text !== undefined) res.type('text').send(reply.text);
+  else if (reply.bytes) res.send(reply.bytes);
   else if (reply.file) {
     const { path, start, length } = reply.file;
     const sent = Math.min(length, cutAfter);

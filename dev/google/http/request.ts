@@ -8,9 +8,18 @@ export const queryOf = (req: Request): URLSearchParams =>
 export const bearerOf = (req: Request): string =>
   /^Bearer (.+)$/i.exec(req.get('Authorization') ?? '')?.[1] ?? '';
 
+const keptBodies = new WeakMap<Request, Buffer>();
+
+/** Reads the whole body now, so that the call can be carried out after its client has gone. */
+export async function keepBody(req: Request): Promise<void> {
+  keptBodies.set(req, await readBody(req, Infinity));
+}
+
 /** The body as it arrives. Leaving the loop early keeps the connection open for the reply. */
-export const piecesOf = (req: Request): AsyncIterable<Buffer> =>
-  req.iterator({ destroyOnReturn: false });
+export function piecesOf(req: Request): AsyncIterable<Buffer> | Buffer[] {
+  const kept = keptBodies.get(req);
+  return kept ? [kept] : req.iterator({ destroyOnReturn: false });
+}
 
 export async function readBody(req: Request, limit = 2 ** 20): Promise<Buffer> {
   const pieces: Buffer[] = [];

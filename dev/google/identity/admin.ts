@@ -1,11 +1,11 @@
 import { type Request, type RequestHandler, Router } from 'express';
 import { z } from 'zod';
-import type { CallName, Serve } from '../http/calls.js';
+import type { CallName, Serve } from '../http/serve.js';
 import { gatewayError, identityError } from '../http/errors.js';
 import { bearerOf, parseJson, queryOf, readJson } from '../http/request.js';
 import type { Grants } from '../oauth/grants.js';
 import { CLOUD_PLATFORM, IDENTITY_TOOLKIT } from '../oauth/scopes.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import { HOUR_SECONDS } from '../values.js';
 import { checkIdToken, cookieClaims } from './tokens.js';
 import type { IdentityUser, Users } from './users.js';

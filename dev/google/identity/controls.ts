@@ -1,6 +1,6 @@
 import type { JWTPayload } from 'jose';
 import type { Claims } from '../keys.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import { HOUR_SECONDS, nowSeconds } from '../values.js';
 import { cookieClaims, idTokenClaims } from './tokens.js';
 import type { IdentityUser, NewUser, Users } from './users.js';

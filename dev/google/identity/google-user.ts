@@ -1,5 +1,5 @@
 import { identityError } from '../http/errors.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import type { IdentityUser, Users } from './users.js';
 
 export interface GoogleProfile {

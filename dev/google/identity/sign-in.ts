@@ -1,11 +1,11 @@
 import { type Request, Router } from 'express';
 import { z } from 'zod';
 import { isEmail } from '../accounts.js';
-import type { Handler, Serve } from '../http/calls.js';
+import type { Handler, Serve } from '../http/serve.js';
 import { gatewayError, identityError } from '../http/errors.js';
 import { readForm } from '../http/form.js';
 import { queryOf, readJson } from '../http/request.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import { HOUR_SECONDS, nowSeconds, randomId } from '../values.js';
 import { GOOGLE, linkGoogleUser, matchGoogleUser, readGoogleProfile } from './google-user.js';
 import { checkIdToken, idTokenClaims } from './tokens.js';

@@ -1,6 +1,6 @@
 import type { JWTPayload } from 'jose';
 import { identityError } from '../http/errors.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import { HOUR_SECONDS, nowSeconds } from '../values.js';
 import type { IdentityUser, Users } from './users.js';
 

@@ -1,6 +1,6 @@
 import express, { type RequestHandler, Router } from 'express';
 import { type GoogleAccount, isEmail } from '../accounts.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import type { Grants } from './grants.js';
 import { googleIdToken } from './id-token.js';
 import { DRIVE_FILE, longNames } from './scopes.js';

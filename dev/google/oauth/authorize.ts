@@ -1,11 +1,11 @@
 import { type Request, Router } from 'express';
 import { isEmail } from '../accounts.js';
-import type { Serve } from '../http/calls.js';
+import type { Serve } from '../http/serve.js';
 import { readForm } from '../http/form.js';
 import { notice } from '../http/page.js';
 import { Refusal, type Reply } from '../http/reply.js';
 import { queryOf } from '../http/request.js';
-import type { OAuthClient, Project } from '../types.js';
+import type { OAuthClient, Project } from '../project.js';
 import type { AuthorizationCode, Grants } from './grants.js';
 import { chooserPage, consentPage } from './pages.js';
 import { isDriveScope, isIdentityScope, longNames } from './scopes.js';

@@ -1,6 +1,6 @@
 import type { GoogleAccount } from '../accounts.js';
 import type { Claims } from '../keys.js';
-import type { Project } from '../types.js';
+import type { Project } from '../project.js';
 import { HOUR_SECONDS, nowSeconds } from '../values.js';
 
 export function googleIdToken(

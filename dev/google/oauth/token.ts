@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { type Request, Router } from 'express';
-import type { Serve } from '../http/calls.js';
+import type { Serve } from '../http/serve.js';
 import { oauthError } from '../http/errors.js';
 import { type Form, readForm } from '../http/form.js';
 import type { Reply } from '../http/reply.js';
 import { queryOf } from '../http/request.js';
-import type { OAuthClient, Project } from '../types.js';
+import type { OAuthClient, Project } from '../project.js';
 import { HOUR_SECONDS } from '../values.js';
 import type { AuthorizationCode, Grants } from './grants.js';
 import { googleIdToken } from './id-token.js';

@@ -12,17 +12,21 @@ export interface CallOptions {
   retry: false;
 }
 
+/**
+ * Every attempt must be safe to repeat. `recover` may turn a failure into a result, by returning
+ * `{ result }`.
+ */
+export type DriveCall = <T>(
+  attempt: (api: drive_v3.Drive, options: CallOptions) => Promise<T>,
+  recover?: (failure: GoogleFailure) => { result: T } | false,
+) => Promise<T>;
+
 /** One request's line to Drive: its token, its retries and its deadline. */
 export interface DriveClient {
   readonly deadline: Deadline;
-  /**
-   * Every attempt must be safe to repeat. `recover` may turn a failure into a result, by returning
-   * `{ result }`.
-   */
-  call<T>(
-    attempt: (api: drive_v3.Drive, options: CallOptions) => Promise<T>,
-    recover?: (failure: GoogleFailure) => { result: T } | false,
-  ): Promise<T>;
+  call: DriveCall;
+  /** For a call that changes something. `attempt` runs after any wait, anew for each try. */
+  write: DriveCall;
 }
 
 /** A call that hangs should leave time for another. */
@@ -36,27 +40,25 @@ export function createDriveClient(
   budgetMs: number,
 ): DriveClient {
   const deadline = createDeadline(budgetMs);
-  return {
-    deadline,
-    async call(attempt, recover) {
-      const api = await loadApi();
-      let refreshed = false;
-      for (let failures = 1; ; failures++) {
-        let token: string | undefined;
-        try {
-          token = await tokens.get();
-          const headers = { authorization: `Bearer ${token}` };
-          const timeout = deadline.timeout(CALL_TIMEOUT_MS);
-          return await attempt(api, { rootUrl, headers, timeout, retry: false });
-        } catch (error) {
-          const failure = toFailure(error);
-          const recovered = token !== undefined && recover?.(failure);
-          if (recovered) return recovered.result;
-          if (token !== undefined && failure.status === 401) tokens.discard(token);
-          if (failure.status === 401 && !refreshed) refreshed = true;
-          else await deadline.backOff(failure, failures);
-        }
+  const call: DriveCall = async (attempt, recover) => {
+    const api = await loadApi();
+    let refreshed = false;
+    for (let failures = 1; ; failures++) {
+      let token: string | undefined;
+      try {
+        token = await tokens.get();
+        const headers = { authorization: `Bearer ${token}` };
+        const timeout = deadline.timeout(CALL_TIMEOUT_MS);
+        return await attempt(api, { rootUrl, headers, timeout, retry: false });
+      } catch (error) {
+        const failure = toFailure(error);
+        const recovered = token !== undefined && recover?.(failure);
+        if (recovered) return recovered.result;
+        if (token !== undefined && failure.status === 401) tokens.discard(token);
+        if (failure.status === 401 && !refreshed) refreshed = true;
+        else await deadline.backOff(failure, failures);
       }
-    },
+    }
   };
+  return { deadline, call, write: call };
 }

@@ -1,42 +1,32 @@
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Request, RequestHandler } from 'express';
-import type { Grants } from '../oauth/grants.js';
+import type { Call, CallName } from './call.js';
 import { driveError } from './errors.js';
 import { expiredTokenReply, errorReply } from './fault-replies.js';
-import type { Fault, Faults } from './faults.js';
+import type { Fault } from './fault.js';
+import { Faults } from './faults.js';
 import { Refusal, type Reply, send } from './reply.js';
-import { bearerOf } from './request.js';
-
-export type CallName =
-  | `keys.${'google' | 'firebase' | 'session' | 'appCheck'}`
-  | `oauth.${'authorize' | 'token' | 'revoke'}`
-  | 'metadata'
-  | `identity.${'signInWithPassword' | 'signInWithIdp' | 'refresh'}`
-  | `identity.${'lookup' | 'update' | 'list' | 'createSessionCookie'}`
-  | `drive.${'about' | 'generateIds' | 'create' | 'get' | 'download' | 'list'}`
-  | `drive.${'update' | 'delete' | 'share' | 'unshare'}`
-  | `drive.upload.${'start' | 'chunk' | 'status' | 'cancel'}`
-  | 'link';
-
-export interface Call {
-  name: CallName;
-  method: string;
-  /** Without the query, where keys, tokens and upload ids travel. */
-  path: string;
-  /** Absent until the reply, and for good if the connection was dropped. */
-  status?: number;
-  fault?: Fault['kind'];
-}
+import { bearerOf, keepBody } from './request.js';
 
 export type Handler = (req: Request, fault?: Fault) => Reply | Promise<Reply>;
 
 /** Turns a handler into a route that is logged and can be made to fail. */
 export type Serve = (name: CallName, handler: Handler) => RequestHandler;
 
+/** What lies between a client and the services. */
+export class Network {
+  readonly calls: Call[] = [];
+  readonly faults = new Faults();
+  latencyMs = 0;
+}
+
 const LOG_LIMIT = 50_000;
 
-export function callServer(log: Call[], faults: Faults, grants: Grants): Serve {
+const now = (): number => performance.timeOrigin + performance.now();
+const wait = (ms: number): Promise<void> => sleep(ms, undefined, { ref: false });
+
+export function callServer(network: Network, expireToken: (token: string) => void): Serve {
   /** No reply means that the connection is to be dropped. */
   async function answer(
     name: CallName,
@@ -47,10 +37,22 @@ export function callServer(log: Call[], faults: Faults, grants: Grants): Serve {
     const work = (): Promise<Reply> => attempt(handler, req, fault);
     switch (fault?.kind) {
       case 'delay':
-        await sleep(fault.ms, undefined, { ref: false });
+        await wait(fault.ms);
         return work();
+      case 'hold': {
+        await keepBody(req);
+        if (fault.when === 'before') return fault.resume(work);
+        if (fault.when === 'late') return void fault.resume(work).catch(() => undefined);
+        const reply = await work();
+        return fault.resume(() => Promise.resolve(reply));
+      }
+      case 'late':
+        await keepBody(req);
+        return void wait(fault.ms)
+          .then(work)
+          .catch(() => undefined);
       case 'expiredToken':
-        if (name.startsWith('drive.')) grants.expireAccessToken(bearerOf(req));
+        if (name.startsWith('drive.')) expireToken(bearerOf(req));
         return expiredTokenReply(name);
       case 'error':
         if (fault.after) await work();
@@ -66,21 +68,26 @@ export function callServer(log: Call[], faults: Faults, grants: Grants): Serve {
   }
 
   return (name, handler) => async (req, res) => {
-    const fault = faults.next(name);
-    const call: Call = { name, method: req.method, path: req.baseUrl + req.path };
+    const { calls, faults, latencyMs } = network;
+    const call: Call = { name, method: req.method, path: req.baseUrl + req.path, startedAt: now() };
+    const fault = faults.next(call);
     if (fault) call.fault = fault.kind;
-    if (log.push(call) > LOG_LIMIT) log.splice(0, LOG_LIMIT / 10);
+    if (calls.push(call) > LOG_LIMIT) calls.splice(0, LOG_LIMIT / 10);
 
     try {
+      if (latencyMs > 0) await wait(latencyMs);
       const reply = await answer(name, handler, req, fault);
       if (!reply) return void res.destroy();
       // A client that is still sending would see a broken pipe instead of the reply.
       await finished(req.resume());
       call.status = reply.status ?? 200;
+      call.endedAt = now();
       await send(res, reply, fault?.kind === 'drop' ? fault.afterBytes : undefined);
     } catch {
       // The client hung up, or the file went away while it was being sent.
       res.destroy();
+    } finally {
+      call.endedAt ??= now();
     }
   };
 }

@@ -1,0 +1,41 @@
+/** Behaviour that the real Drive shows now and then, or may show. */
+export interface Quirks {
+  /** Lists come in short and empty pages. */
+  shortPages: boolean;
+  /** How long a new file stays out of lists. It can be read by id at once. */
+  listLagMs: number;
+  /** `name = 'a'` also finds `A`. */
+  namesIgnoreCase: boolean;
+  /** Sorting more files than this by `createdTime` times out. */
+  createdTimeSortLimit: number;
+  omitSha256: boolean;
+  /** Changes one byte, then resets itself. */
+  corruptNextUpload: boolean;
+  /** Accepts a total that differs from `X-Upload-Content-Length`. */
+  ignoreDeclaredLength: boolean;
+  /** Quota, parent, permission and duplicate-id errors come on the last chunk, not at the start. */
+  lateErrors: boolean;
+  /** A file that is created in a trashed folder does not say that it is trashed. */
+  unflaggedInTrash: boolean;
+  /** A content manager who tries to delete from a shared drive gets 404 instead of 403. */
+  deleteRefusedAsMissing: boolean;
+  /** How long after its bytes a thumbnail appears. `Infinity` for never. */
+  thumbnailDelayMs: number;
+  /** Where `thumbnailLink` points, if not at the stand-in. */
+  thumbnailOrigin: string | undefined;
+}
+
+export const defaultQuirks = (): Quirks => ({
+  shortPages: false,
+  listLagMs: 0,
+  namesIgnoreCase: true,
+  createdTimeSortLimit: Infinity,
+  omitSha256: false,
+  corruptNextUpload: false,
+  ignoreDeclaredLength: false,
+  lateErrors: false,
+  unflaggedInTrash: false,
+  deleteRefusedAsMissing: false,
+  thumbnailDelayMs: 0,
+  thumbnailOrigin: undefined,
+});

@@ -1,0 +1,26 @@
+export type CallName =
+  | `keys.${'google' | 'firebase' | 'session' | 'appCheck'}`
+  | `oauth.${'authorize' | 'token' | 'revoke'}`
+  | 'metadata'
+  | `identity.${'signInWithPassword' | 'signInWithIdp' | 'refresh'}`
+  | `identity.${'lookup' | 'update' | 'list' | 'createSessionCookie'}`
+  | `drive.${'about' | 'generateIds' | 'create' | 'get' | 'download' | 'list' | 'thumbnail'}`
+  | `drive.${'update' | 'replace' | 'delete' | 'share' | 'unshare'}`
+  | `drive.upload.${'start' | 'chunk' | 'status' | 'cancel'}`
+  | 'link';
+
+/** One entry of the stand-in's log. */
+export interface Call {
+  name: CallName;
+  method: string;
+  /** Without the query, where keys, tokens and upload ids travel. */
+  path: string;
+  /** Absent until the reply, and for good if the connection was dropped. */
+  status?: number;
+  /** The kind of fault that the call met. */
+  fault?: string;
+  /** Milliseconds since 1970, with a fraction. */
+  startedAt: number;
+  /** When the reply began, or the connection was dropped. */
+  endedAt?: number;
+}
