@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { demo } from '../../dev/demo.js';
-import { startFirestore } from '../../dev/firestore.js';
+import { startFirestore, type LocalFirestore } from '../../dev/firestore/index.js';
 import { startGoogle, type GoogleStandIn } from '../../dev/google/index.js';
 import { routeHttpsTo } from '../../dev/google/route-https.js';
 import { localSettings } from '../../dev/local-settings.js';
@@ -25,6 +25,8 @@ export function useWorld(options: AppOptions = {}) {
 
   const world = {
     google: undefined as unknown as GoogleStandIn,
+    /** Faults, latency and the record of calls. `firestore()` reads and writes the data. */
+    firestoreServer: undefined as unknown as LocalFirestore,
     /** Started with the options given to `useWorld`. */
     app: undefined as unknown as App,
 
@@ -53,13 +55,14 @@ export function useWorld(options: AppOptions = {}) {
 
     async firestore() {
       const { getFirestore } = await import('firebase-admin/firestore');
-      const { getApps } = await import('firebase-admin/app');
-      return getFirestore(getApps()[0]);
+      const { getApps, initializeApp } = await import('firebase-admin/app');
+      const app = getApps().find(({ name }) => name === 'tests');
+      return getFirestore(app ?? initializeApp({ projectId: demo.projectId }, 'tests'));
     },
   };
 
   beforeAll(async () => {
-    const firestore = await startFirestore();
+    const firestore = (world.firestoreServer = await startFirestore());
     world.google = await startGoogle({ projectId: demo.projectId });
     closers.push(firestore.close, world.google.close, routeHttpsTo(world.google.url), closeAdmin);
     const { env, secrets } = localSettings('', world.google, firestore.host);
@@ -74,7 +77,10 @@ export function useWorld(options: AppOptions = {}) {
     defaults = { ...rest, ...secrets };
     world.app = await world.start(options);
   });
-  afterEach(() => world.google.faults.clear());
+  afterEach(() => {
+    world.google.faults.clear();
+    world.firestoreServer.faults.clear();
+  });
   afterAll(async () => {
     for (const close of closers.reverse()) await close();
   });

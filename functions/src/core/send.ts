@@ -11,11 +11,14 @@ export interface Outgoing {
   headers?: Record<string, string>;
   body?: Buffer | string;
   timeoutMs: number;
+  maxReplyBytes?: number;
 }
 
 export interface Reply {
   status: number;
   headers: http.IncomingHttpHeaders;
+  /** Undefined when the body is not JSON. */
+  body: unknown;
   /** Empty when the body is not a JSON object. */
   json: Record<string, unknown>;
 }
@@ -46,20 +49,22 @@ function exchange({
  * bodies and loads a second HTTP stack at cold start.
  */
 export async function send(outgoing: Outgoing): Promise<Reply> {
+  const { maxReplyBytes = MAX_REPLY_BYTES } = outgoing;
   try {
     const response = await exchange(outgoing);
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of response as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_REPLY_BYTES) throw Object.assign(new Error(), { code: 'reply too large' });
+      if (size > maxReplyBytes) throw Object.assign(new Error(), { code: 'reply too large' });
       chunks.push(chunk);
     }
-    const json = parseJson(Buffer.concat(chunks).toString());
+    const body = parseJson(Buffer.concat(chunks).toString());
     return {
       status: response.statusCode ?? 0,
       headers: response.headers,
-      json: isRecord(json) ? json : {},
+      body,
+      json: isRecord(body) ? body : {},
     };
   } catch (error) {
     const cause = codeOf(error).replace('ABORT_ERR', 'timed out');
