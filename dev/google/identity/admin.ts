@@ -1,6 +1,7 @@
 import { type Request, type RequestHandler, Router } from 'express';
 import { z } from 'zod';
-import type { CallName, Serve } from '../http/serve.js';
+import type { CallName } from '../http/call.js';
+import type { Serve } from '../http/serve.js';
 import { gatewayError, identityError } from '../http/errors.js';
 import { bearerOf, parseJson, queryOf, readJson } from '../http/request.js';
 import type { Grants } from '../oauth/grants.js';
