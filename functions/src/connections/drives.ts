@@ -9,13 +9,21 @@ export interface DriveStatus {
   reconnectRequired?: true;
 }
 
+/** One of Google's authorization codes, which works once. */
+export interface Code {
+  /** With an id, connecting can be repeated, and gives the same answer. */
+  id?: string;
+  exchange(): Promise<Consent>;
+}
+
 /** Answers "whose Drive?" for an owner. Each value of the `drive` setting has its own. */
 export interface Drives {
   open(owner: string, budgetMs?: number): Promise<Drive>;
   status(owner: string): Promise<DriveStatus>;
-  /** `consent` is called only if there is something to connect, since it spends a code. */
-  connect(owner: string, consent: () => Promise<Consent>, user?: UserRef): Promise<DriveStatus>;
-  disconnect(owner: string): Promise<void>;
+  /** Gives the URL at which the owner consents, and from which they return to `next`. */
+  authorize(owner: string, next: string): Promise<string>;
+  connect(owner: string, code: Code, user?: UserRef): Promise<DriveStatus>;
+  disconnect(owner: string, options: { revoke: boolean }): Promise<void>;
 }
 
 export function noDrives(): Drives {
@@ -26,5 +34,5 @@ export function noDrives(): Drives {
         'This server has no Drive set up. Set DRIVEGATE_OAUTH_CLIENT_ID, or DRIVEGATE_DRIVE.',
       ),
     );
-  return { open: refuse, status: refuse, connect: refuse, disconnect: refuse };
+  return { open: refuse, status: refuse, authorize: refuse, connect: refuse, disconnect: refuse };
 }

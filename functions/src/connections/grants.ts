@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { UserRef } from '../auth/caller.js';
 import type { Directory } from '../auth/directory.js';
 import { hasChangedHands, tenureOf, type Tenure } from '../auth/tenure.js';
@@ -30,7 +29,11 @@ export interface Grant {
 /** Drive grants in Firestore. A `holder` is an owner's key, or the app's. */
 export interface Grants {
   read(holder: string): Promise<Grant | undefined>;
-  save(holder: string, account: DriveAccount, refreshToken: string, user?: UserRef): Promise<void>;
+  save(
+    holder: string,
+    grant: { id: string; account: DriveAccount; refreshToken: string },
+    user?: UserRef,
+  ): Promise<void>;
   markDead(holder: string, grant: Grant): Promise<void>;
   erase(holder: string): Promise<void>;
 }
@@ -73,13 +76,13 @@ export function createGrants(store: Store, settings: Settings, directory: Direct
         dead: deadGrantId === grantId,
       };
     },
-    async save(holder, { id: accountId, email }, refreshToken, user) {
+    async save(holder, { id, account: { id: accountId, email }, refreshToken }, user) {
       const record = user && (await directory.user(user));
       const unverified =
         user && record && !record.emailVerified ? { ...user, ...tenureOf(record) } : null;
       const sealed = await sealer.seal({ holder, refreshToken });
       await documents.set(holder, {
-        grantId: randomUUID(),
+        grantId: id,
         accountId,
         email,
         sealed,

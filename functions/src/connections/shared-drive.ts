@@ -45,6 +45,7 @@ export function sharedDrive(id: string, rootUrl: string, folders: Folders): Driv
     open: async (_owner, budgetMs = limits.driveBudgetMs) =>
       (connection ??= await connecting(connect))(budgetMs),
     status: () => Promise.resolve({ connected: true, email: null }),
+    authorize: refuse,
     connect: refuse,
     disconnect: refuse,
   };

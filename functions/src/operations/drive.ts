@@ -3,9 +3,12 @@ import { userOf } from '../auth/caller.js';
 import { notAnApiKey, type BuiltInPolicy } from '../auth/policies/policy.js';
 import { allOf, type Requirement } from '../auth/policies/requirement.js';
 import { notRevoked, when } from '../auth/policies/requirements.js';
+import type { Code } from '../connections/drives.js';
+import { createTickets } from '../connections/tickets.js';
+import { DrivegateError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import type { Settings } from '../settings/settings.js';
-import { operation } from './operation.js';
+import { operation, type Context } from './operation.js';
 import { none } from './shapes.js';
 
 const statusSchema = z.object({
@@ -48,20 +51,71 @@ export const getDrive = operation({
   },
 });
 
+export const authorizeDrive = operation({
+  summary: "Begin connecting Drive from the app's own site",
+  route: { method: 'post', path: '/v1/drive/authorize' },
+  ...changesDrive,
+  input: z.strictObject({
+    next: z.string().max(2048).describe('Where the browser returns to: a URL on a trusted origin.'),
+  }),
+  output: z.object({
+    url: z.string().describe('Send the browser here. It returns to `next#drivegate_ticket=...`.'),
+  }),
+  run: async ({ next }, { drives, owner }) => ({
+    url: await drives.authorize(await owner(), next),
+  }),
+});
+
+async function codeInTicket(ticket: string, owner: string, context: Context): Promise<Code> {
+  const { settings, oauth, signIn } = context;
+  const { code, verifier, nonce } = await createTickets(settings, oauth).open(ticket, owner);
+  return {
+    id: nonce,
+    async exchange() {
+      const consent = await oauth.exchange(code, verifier);
+      await signIn.checkGoogleToken(consent.idToken ?? '', nonce);
+      return consent;
+    },
+  };
+}
+
+const credential = z.string().min(1).max(limits.credentialBytes).optional();
+
 export const connectDrive = operation({
-  summary: "Connect Drive with Android's serverAuthCode",
+  summary: "Connect Drive with Android's serverAuthCode, or with a ticket",
   route: { method: 'post', path: '/v1/drive' },
   ...changesDrive,
-  input: z.strictObject({ serverAuthCode: z.string().min(1).max(limits.credentialBytes) }),
+  input: z.strictObject({
+    serverAuthCode: credential.describe("From Android's AuthorizationClient."),
+    ticket: credential.describe('The `drivegate_ticket` with which the browser came back.'),
+  }),
   output: statusSchema,
-  run: async ({ serverAuthCode }, { drives, oauth, owner, caller }) =>
-    drives.connect(await owner(), () => oauth.exchange(serverAuthCode), userOf(caller)),
+  async run({ serverAuthCode, ticket }, context) {
+    const { drives, oauth, caller } = context;
+    const value = ticket ?? serverAuthCode;
+    if (!value || (ticket && serverAuthCode)) {
+      throw new DrivegateError('invalid_request', 'Send either serverAuthCode or ticket.');
+    }
+    const owner = await context.owner();
+    const code = ticket
+      ? await codeInTicket(ticket, owner, context)
+      : { exchange: () => oauth.exchange(value) };
+    return drives.connect(owner, code, userOf(caller));
+  },
 });
 
 export const disconnectDrive = operation({
-  summary: 'Revoke the grant at Google and erase it',
+  summary: 'Erase the grant, and revoke it at Google',
   route: { method: 'delete', path: '/v1/drive' },
   ...changesDrive,
-  input: none,
-  run: async (_input, { drives, owner }) => drives.disconnect(await owner()),
+  input: z.strictObject({
+    revoke: z
+      .union([z.boolean(), z.stringbool()])
+      .default(true)
+      .describe(
+        'Revoking can cost the app its access to earlier files for good. With false, the token is ' +
+          "erased but Google's grant stays, so that connecting again brings them back.",
+      ),
+  }),
+  run: async (options, { drives, owner }) => drives.disconnect(await owner(), options),
 });

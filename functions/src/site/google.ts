@@ -1,5 +1,6 @@
 import type { Request, Response, Router } from 'express';
 import { ownerOf, userOf, type Caller } from '../auth/caller.js';
+import { createTickets, type Authorization } from '../connections/tickets.js';
 import { DrivegateError, quote } from '../core/errors.js';
 import { connectDrive } from '../operations/drive.js';
 import { requirementOf } from '../operations/operation.js';
@@ -20,7 +21,7 @@ import {
 import { createRoundTrips, type Errand, type State } from './google-state.js';
 import { addSwaggerSignIn } from './swagger-sign-in.js';
 
-function codeIn(req: Request, { intent }: Errand): string {
+function codeIn(req: Request, intent: Errand['intent']): string {
   const { code, error } = queryOf(req);
   if (typeof code === 'string' && !error) return code;
   if (error !== 'access_denied') {
@@ -40,6 +41,7 @@ function codeIn(req: Request, { intent }: Errand): string {
 export function addGoogleRoutes(router: Router, services: Services): void {
   const { settings, gatekeeper, oauth, signIn, sessions, drives } = services;
   const trips = createRoundTrips(services);
+  const tickets = createTickets(settings, oauth);
   const returnToSwagger = addSwaggerSignIn(router, services, trips);
   const mayConnect = requirementOf(connectDrive, services);
 
@@ -71,7 +73,7 @@ export function addGoogleRoutes(router: Router, services: Services): void {
   async function finish(req: Request, res: Response, state: State): Promise<string> {
     const { errand, nonce, verifier } = state;
     await trips.spend(state);
-    const code = codeIn(req, errand);
+    const code = codeIn(req, errand.intent);
     const caller = errand.intent === 'connect' ? await connecting(req) : undefined;
     if (errand.intent === 'connect' && (caller && ownerOf(caller)) !== errand.owner) {
       throw new DrivegateError(
@@ -85,12 +87,28 @@ export function addGoogleRoutes(router: Router, services: Services): void {
 
     if (errand.intent === 'swagger') return returnToSwagger(errand, idToken);
     if (caller) {
-      await drives.connect(ownerOf(caller), () => Promise.resolve(consent), userOf(caller));
+      await drives.connect(
+        ownerOf(caller),
+        { exchange: () => Promise.resolve(consent) },
+        userOf(caller),
+      );
     } else {
       const session = await sessions.begin((await signIn.withGoogle(idToken)).idToken);
       writeCookie(res, settings, { ...readCookie(req), session });
     }
     return errand.next;
+  }
+
+  /** In the fragment, which browsers send to no server and put in no Referer. */
+  async function returnToApp(req: Request, res: Response, begun: Authorization): Promise<void> {
+    let fields: Record<string, string>;
+    try {
+      fields = { drivegate_ticket: await tickets.issue(begun, codeIn(req, 'connect')) };
+    } catch (error) {
+      const { code, message } = noteFailure(req, res, error);
+      fields = { drivegate_error: code, drivegate_detail: message };
+    }
+    redirect(res, `${begun.next}#${new URLSearchParams(fields).toString()}`);
   }
 
   router.get('/auth/google', async (req, res) => {
@@ -117,7 +135,10 @@ export function addGoogleRoutes(router: Router, services: Services): void {
   router.get('/auth/google/callback', async (req, res) => {
     let state: State | undefined;
     try {
-      state = await trips.open(req, queryOf(req).state);
+      const sealed = queryOf(req).state;
+      const authorization = typeof sealed === 'string' && (await tickets.openState(sealed));
+      if (authorization) return await returnToApp(req, res, authorization);
+      state = await trips.open(req, sealed);
       const next = await finish(req, res, state);
       logChange(res, `google.${state.errand.intent}`);
       redirect(res, next);
