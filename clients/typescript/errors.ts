@@ -1,0 +1,58 @@
+import type { ServerErrorCode, StoredFile } from './schema-types.js';
+
+/**
+ * The server's codes, and four that only a client can meet:
+ * - `network`: no reply came.
+ * - `cancelled`: the call's `signal` was aborted. Its reason is the error's `cause`.
+ * - `unreadable`: an upload's `data` could not be read.
+ * - `file_changed`: a file was overwritten while it was being downloaded.
+ */
+export type ErrorCode = ServerErrorCode | 'network' | 'cancelled' | 'unreadable' | 'file_changed';
+
+type Details = Partial<
+  Pick<DrivegateError, 'status' | 'requestId' | 'retryAfter' | 'file' | 'received' | 'cause'>
+>;
+
+/**
+ * The one error that the client throws. Act on `code`, which is stable; `message` is for people.
+ *
+ * @example
+ * try {
+ *   await drive.upload({ name, data });
+ * } catch (error) {
+ *   if (!hasCode(error, 'drive_not_connected')) throw error;
+ *   await drive.connectDriveWithRedirect();
+ * }
+ */
+export class DrivegateError extends Error {
+  override readonly name = 'DrivegateError';
+  readonly code: ErrorCode;
+  /** The HTTP status, if a reply came. */
+  declare readonly status?: number;
+  /** Finds the request in the server's log. */
+  declare readonly requestId?: string;
+  /** The seconds that the server asked to wait. */
+  declare readonly retryAfter?: number;
+  /** The file, if its bytes were stored before the failure. */
+  declare readonly file?: StoredFile;
+  /** With `upload_incomplete`: how many bytes Drive has. */
+  declare readonly received?: number;
+  /** From `upload`: pass it to another `upload` to go on without making a second file. */
+  declare idempotencyKey?: string;
+  /** From `upload`, once Drive holds a session for it: pass it to `cancelUpload` to give up. */
+  declare uploadId?: string;
+
+  constructor(code: ErrorCode, message: string, { cause, ...details }: Details = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, details);
+  }
+}
+
+/** Whether `error` is a {@link DrivegateError} with one of these codes. */
+export function hasCode<Code extends ErrorCode>(
+  error: unknown,
+  ...codes: Code[]
+): error is DrivegateError & { code: Code } {
+  return error instanceof DrivegateError && codes.includes(error.code as Code);
+}

@@ -1,0 +1,54 @@
+import { DrivegateError, type ErrorCode } from '../errors.js';
+import { noReply } from './send.js';
+
+type Problem = Pick<DrivegateError, 'requestId' | 'file' | 'received'> & {
+  code?: ErrorCode;
+  detail?: string;
+};
+
+/** Undefined if the body is not JSON. */
+export async function jsonOf<Body>(
+  reply: Response,
+  signal?: AbortSignal,
+): Promise<Body | undefined> {
+  const text = await reply.text().catch((error: unknown) => Promise.reject(noReply(signal, error)));
+  try {
+    return JSON.parse(text) as Body;
+  } catch {
+    return undefined;
+  }
+}
+
+/** In seconds. The header holds either those or a date. */
+export function retryAfterOf(reply: Response): number | undefined {
+  const value = reply.headers.get('Retry-After') ?? '';
+  const seconds = /^\d+$/.test(value) ? Number(value) : (Date.parse(value) - Date.now()) / 1000;
+  return seconds >= 0 ? Math.ceil(seconds) : undefined;
+}
+
+/** For a reply from the platform, a proxy or another server, which has no `code`. */
+function foreignProblem(status: number): [ErrorCode, string] {
+  if (status === 413) return ['too_large', 'The request is too large.'];
+  if (status === 429) return ['rate_limited', 'There are too many requests.'];
+  if (status === 408 || status >= 500) return ['unavailable', `The server answered ${status}.`];
+  return [
+    'misconfigured',
+    `The reply (${status}) is not Drivegate's. Check the client's url and group.`,
+  ];
+}
+
+export async function errorOf(reply: Response, signal?: AbortSignal): Promise<DrivegateError> {
+  const { status } = reply;
+  const { code, detail, requestId, file, received } = (await jsonOf<Problem>(reply, signal)) ?? {};
+  const [name, message] = code && detail ? [code, detail] : foreignProblem(status);
+  const retryAfter = retryAfterOf(reply);
+  return new DrivegateError(name, message, { status, requestId, retryAfter, file, received });
+}
+
+/** The body of a success. */
+export async function resultOf<Result>(reply: Response, signal?: AbortSignal): Promise<Result> {
+  const { status } = reply;
+  const result = await jsonOf<Result>(reply, signal);
+  if (result || status === 204) return result as Result;
+  throw new DrivegateError(...foreignProblem(status), { status });
+}

@@ -1,0 +1,105 @@
+import type { CallOptions, UploadOptions } from './options.js';
+import type {
+  Caller,
+  DisconnectOptions,
+  DriveGrant,
+  DriveStatus,
+  FileChanges,
+  FilePage,
+  FileQuery,
+  Folder,
+  FolderPage,
+  FolderQuery,
+  GetOptions,
+  LinkOptions,
+  SignedLink,
+  StoredFile,
+} from './schema-types.js';
+import type { UnfinishedUpload } from './upload/unfinished.js';
+
+/** One user's files and Drive connection. Every method fails with a `DrivegateError`. */
+export interface Client {
+  /**
+   * Stores a file of any size, checks it against its SHA-256 and never stores it twice. It resumes
+   * by itself after a dropped connection.
+   *
+   * @example
+   * const file = await drive.upload({
+   *   name: picked.name,
+   *   data: picked,
+   *   folder: 'photos',
+   *   onProgress: ({ sentBytes, totalBytes }) => (bar.value = sentBytes / totalBytes),
+   * });
+   */
+  upload(upload: UploadOptions): Promise<StoredFile>;
+  /** The large uploads that have begun and not finished. Empty without the `resume` option. */
+  unfinishedUploads(): UnfinishedUpload[];
+  /** Gives up an unfinished upload, and has Drive drop its bytes. */
+  cancelUpload(id: string, options?: CallOptions): Promise<void>;
+
+  /**
+   * One page of files, by default those changed last. With `links`, each has signed URLs.
+   *
+   * @example
+   * const { files } = await drive.list({ folder: 'photos', links: 3600 });
+   */
+  list(query?: FileQuery & CallOptions): Promise<FilePage>;
+  /**
+   * Every file that matches. Each page is fetched when the loop reaches it.
+   *
+   * @example
+   * for await (const file of drive.listAll({ metadata: { trip: 'Oslo' } })) console.log(file.name);
+   */
+  listAll(query?: FileQuery & CallOptions): AsyncIterable<StoredFile>;
+  /** One page of the folders directly inside `parent`, or at the top level. */
+  folders(query?: FolderQuery & CallOptions): Promise<FolderPage>;
+  /** Every folder directly inside `parent`, or at the top level. */
+  allFolders(query?: FolderQuery & CallOptions): AsyncIterable<Folder>;
+
+  /** A file's details. */
+  get(id: string, options?: GetOptions & CallOptions): Promise<StoredFile>;
+  /**
+   * A file's bytes, whatever its size. The stream resumes by itself after a dropped connection.
+   *
+   * @example
+   * const text = await new Response(await drive.download(id)).text();
+   */
+  download(id: string, options?: CallOptions): Promise<ReadableStream<Uint8Array>>;
+  /** Drive's thumbnail, `size` pixels on its longer side. Fails with `no_thumbnail` if none. */
+  thumbnail(id: string, options?: { size?: number } & CallOptions): Promise<Blob>;
+  /** Renames, moves, describes, shares or unshares a file. A null in `metadata` removes that key. */
+  update(id: string, changes: FileChanges & CallOptions): Promise<StoredFile>;
+  /** Unshares a file and moves it to Drive's trash. */
+  delete(id: string, options?: CallOptions): Promise<void>;
+  /** Makes a link that works without signing in, also for a private file and in an `<img>`. */
+  createLink(id: string, options?: LinkOptions & CallOptions): Promise<SignedLink>;
+  /** Ends all of a file's signed links. */
+  revokeLinks(id: string, options?: CallOptions): Promise<void>;
+
+  /** Who the server takes the user to be. */
+  whoAmI(options?: CallOptions): Promise<Caller>;
+  /** Whether Drive is connected, and whose it is. */
+  getDrive(options?: CallOptions): Promise<DriveStatus>;
+  /**
+   * In a browser, goes to Google's consent page. That leads back to `next`, by default the current
+   * page, which must call `getRedirectResult`.
+   */
+  connectDriveWithRedirect(options?: { next?: string }): Promise<void>;
+  /**
+   * Finishes `connectDriveWithRedirect`. Call it on every load, once the user is signed in. It gives
+   * null unless the browser has just come back from the consent page.
+   *
+   * @example
+   * const { connected } = (await drive.getRedirectResult()) ?? (await drive.getDrive());
+   */
+  getRedirectResult(): Promise<DriveStatus | null>;
+  /** The address of Google's consent page, for an app that opens it in its own way. */
+  authorizeDrive(options: { next: string } & CallOptions): Promise<{ url: string }>;
+  /** Connects Drive with the consent page's `ticket`, or with Android's `serverAuthCode`. */
+  connectDrive(grant: DriveGrant & CallOptions): Promise<DriveStatus>;
+  /**
+   * Disconnects Drive. By default Google's grant is revoked too, which can cost the app its earlier
+   * files for good. With `revoke: false`, connecting again brings them back.
+   */
+  disconnectDrive(options?: DisconnectOptions & CallOptions): Promise<void>;
+}

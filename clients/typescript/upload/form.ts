@@ -1,0 +1,31 @@
+import type { StoredFile } from '../schema-types.js';
+import type { Job } from './job.js';
+
+/** A form can hold 30 MiB, but cannot resume: above this, starting again costs too much. */
+const FORM_BYTES = 5 * 2 ** 20;
+
+/** The server skips a form's empty fields, so a form cannot clear an overwritten description. */
+export const fitsForm = ({ source, fields }: Job): boolean =>
+  source.size <= FORM_BYTES && !(fields.overwrite && fields.description === '');
+
+/** A small file takes one request, to the `upload` function. */
+export async function uploadForm(job: Job): Promise<StoredFile> {
+  const { api, source, signal } = job;
+  const { mimeType, ...fields } = job.fields;
+  const body = new FormData();
+  for (const [name, value] of Object.entries(fields)) {
+    if (value == null) continue;
+    // As a Blob, because a form rewrites the line ends in a plain string.
+    body.set(name, new Blob([typeof value === 'string' ? value : JSON.stringify(value)]), name);
+  }
+  const bytes = await source.read(0, source.size);
+  body.set('file', new Blob([bytes], { type: mimeType }), fields.name);
+  job.onProgress('sending', 0);
+  return api.json('POST upload', {
+    headers: { 'Idempotency-Key': job.idempotencyKey },
+    body,
+    signal,
+    onSent: (share) =>
+      job.onProgress(share < 1 ? 'sending' : 'finishing', Math.floor(share * source.size)),
+  });
+}

@@ -1,0 +1,20 @@
+import type { Api } from '../http/api.js';
+import type { CallOptions, UploadProgress } from '../options.js';
+import type { NewFile, UploadSession } from '../schema-types.js';
+import type { Source } from './source.js';
+
+/** One upload, across all of its tries. */
+export interface Job extends CallOptions {
+  api: Api;
+  source: Source;
+  fields: Omit<NewFile, 'idempotencyKey'>;
+  /** Every try sends the same one, so none makes a second file. */
+  idempotencyKey: string;
+  /** Whether Drive may hold some of the bytes already. */
+  resuming: boolean;
+  /** Set once a direct upload has been started. */
+  session?: UploadSession;
+  onProgress: (state: UploadProgress['state'], sentBytes: number) => void;
+  /** Drive has confirmed that it holds this many bytes. */
+  onStored: (session: UploadSession, bytes: number) => void;
+}
