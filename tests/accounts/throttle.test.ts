@@ -1,10 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer } from 'node:http2';
 import { demo } from '../../dev/demo.js';
 import indexes from '../../firestore.indexes.json';
-import { createThrottle } from '../../functions/src/accounts/throttle.js';
-import { DrivegateError } from '../../functions/src/library.js';
+import { digest } from '../../functions/src/core/digest.js';
 import { advance } from '../auth/support/clock.js';
 import { ME, outage, watchCalls } from '../auth/support/routes.js';
 import { basic } from '../auth/support/tokens.js';
@@ -23,12 +20,12 @@ beforeEach(async () => {
 });
 
 /** Every place that takes a password. */
-const DOORS = {
+const ROUTES = {
   token: (app: App, password: string) => grants(app).password(email, password),
   login: (app: App, password: string) => app.call('POST /api/login', { form: { email, password } }),
   basic: (app: App, password: string) => app.call(ME, { headers: basic(email, password) }),
 };
-const signIn = () => DOORS.token(world.app, demo.password);
+const signIn = () => ROUTES.token(world.app, demo.password);
 const tried = (calls: string[]) => calls.filter((name) => name.endsWith('WithPassword')).length;
 
 async function fail(times: number, name = email) {
@@ -37,12 +34,12 @@ async function fail(times: number, name = email) {
   }
 }
 
-test.each(Object.entries(DOORS))(
-  'five failures at %s close every door, on every instance',
-  async (_name, door) => {
+test.each(Object.entries(ROUTES))(
+  'five failures at %s block every route, on every instance',
+  async (_name, route) => {
     const calls = watchCalls(world.google);
-    for (let n = 0; n < 5; n++) await door(n % 2 ? second : world.app, 'wrong');
-    for (const other of Object.values(DOORS)) {
+    for (let n = 0; n < 5; n++) await route(n % 2 ? second : world.app, 'wrong');
+    for (const other of Object.values(ROUTES)) {
       const reply = await other(second, demo.password);
       expect(reply).toMatchObject({ status: 429, headers: { 'retry-after': '300' } });
     }
@@ -50,7 +47,7 @@ test.each(Object.entries(DOORS))(
   },
 );
 
-test('the wait ends when the oldest failure is five minutes old, however many knock', async () => {
+test('the wait ends when the oldest failure is five minutes old, however many ask', async () => {
   await fail(1);
   advance(100);
   await fail(4);
@@ -86,18 +83,40 @@ test('thirty guesses at once, over two instances, get five tries', async () => {
   world.google.faults.add({ on: 'identity.signInWithPassword', fault, times: Infinity });
   const calls = watchCalls(world.google);
   const replies = await Promise.all(
-    Array.from({ length: 30 }, (_, n) => DOORS.token(n % 2 ? second : world.app, `guess ${n}`)),
+    Array.from({ length: 30 }, (_, n) => ROUTES.token(n % 2 ? second : world.app, `guess ${n}`)),
   );
   const statuses = replies.map(({ status }) => status).sort();
   expect(statuses).toEqual([...Array(5).fill(400), ...Array(25).fill(429)]);
   expect(tried(calls())).toBe(5);
 });
 
-test('many right passwords at once all pass', async () => {
+test('one wrong password sent many times at once also gets five tries', async () => {
+  const calls = watchCalls(world.google);
+  const replies = await Promise.all(Array.from({ length: 8 }, () => ROUTES.token(second, 'wrong')));
+  expect(replies.map(({ status }) => status).sort()).toEqual([
+    400, 400, 400, 400, 400, 429, 429, 429,
+  ]);
+  expect(tried(calls())).toBe(5);
+});
+
+test('160 right passwords at once, over eight instances, all pass', async () => {
+  const apps = [world.app, second];
+  while (apps.length < 8) apps.push(await world.start({ env }));
+  const fault = { kind: 'delay', ms: 100 } as const;
+  world.google.faults.add({ on: 'identity.signInWithPassword', fault, times: Infinity });
   const replies = await Promise.all(
-    Array.from({ length: 12 }, (_, n) => DOORS.basic(n % 2 ? second : world.app, demo.password)),
+    Array.from({ length: 160 }, (_, n) => ROUTES.token(apps[n % 8], demo.password)),
   );
-  expect(replies.map(({ status }) => status)).toEqual(Array(12).fill(200));
+  expect(replies.map(({ status }) => status)).toEqual(Array(160).fill(200));
+});
+
+test('a wrong password never shares the result of a right one under way', async () => {
+  const hold = world.google.faults.hold({ on: 'identity.signInWithPassword' });
+  const right = signIn();
+  await hold.reached;
+  await fail(1);
+  await hold.release();
+  expect((await right).status).toBe(200);
 });
 
 test("neither Google's outage nor a second factor counts as a failure", async () => {
@@ -111,47 +130,92 @@ test("neither Google's outage nor a second factor counts as a failure", async ()
   expect((await signIn()).status).toBe(200);
 });
 
+const throttleDocument = async () =>
+  (await world.firestore()).doc(`drivegateThrottles/${digest(null, email)}`).get();
+
 test('a failure is stored without its address, under a field that has a TTL policy', async () => {
-  const attempts = (await world.firestore()).collection('drivegateAttempts');
-  const before = (await attempts.get()).docs.map(({ id }) => id);
   await signIn();
   await fail(1);
-  const added = (await attempts.get()).docs.filter(({ id }) => !before.includes(id));
-  expect(added).toHaveLength(1);
-  const policy = indexes.fieldOverrides.find((field) => field.collectionGroup === attempts.id)!;
+  const stored = await throttleDocument();
+  expect(stored.get('attempts')).toHaveLength(1);
+  const policy = indexes.fieldOverrides.find(
+    ({ collectionGroup }) => collectionGroup === stored.ref.parent.id,
+  )!;
   expect(policy.ttl).toBe(true);
-  expect(added[0].get(policy.fieldPath).toMillis()).toBe(Date.now() + 300_000);
-  expect(JSON.stringify(added[0].data())).not.toMatch(new RegExp(`${email}|wrong`));
+  expect(stored.get(policy.fieldPath).toMillis()).toBe(Date.now() + 300_000);
+  expect(JSON.stringify(stored.data())).not.toMatch(new RegExp(`${email}|wrong`));
 });
 
-test('while Firestore is down, the answer is 503 and no password is tried', async () => {
-  // gRPC's INTERNAL, which the client does not spend seconds retrying.
-  const broken = createServer((_req, res) => {
-    res.addTrailers({ 'grpc-status': 13 });
-    res.writeHead(200, { 'content-type': 'application/grpc' }).end('');
-  });
-  broken.on('session', (session) => session.unref());
-  await once(broken.listen(0, '127.0.0.1').unref(), 'listening');
-  const FIRESTORE_EMULATOR_HOST = `127.0.0.1:${(broken.address() as any).port}`;
-  jest.replaceProperty(process, 'env', { ...process.env, FIRESTORE_EMULATOR_HOST });
+test("a sign-in's reads do not grow with old attempts", async () => {
+  const { calls } = world.firestoreServer;
+  async function reads() {
+    calls.length = 0;
+    expect((await signIn()).status).toBe(200);
+    return calls.reduce((sum, call) => sum + call.reads, 0);
+  }
+  const atFirst = await reads();
+  for (let round = 0; round < 4; round++) {
+    await fail(5);
+    advance(300);
+  }
+  expect(await reads()).toBe(atFirst);
+  expect((await throttleDocument()).get('attempts')).toEqual([]);
+});
 
-  const [app, calls] = [await world.start({ env }), watchCalls(world.google)];
-  for (const door of Object.values(DOORS)) {
-    const reply = await door(app, demo.password);
+test('failures that version 0.1 stored still count, and its unfinished attempts do not', async () => {
+  const attempts = (await world.firestore()).collection('drivegateAttempts');
+  const attempt = { v: 1, account: digest(null, email), expiresAt: new Date(Date.now() + 90_000) };
+  for (const failed of [true, true, true, true, false]) await attempts.add({ ...attempt, failed });
+  await fail(1);
+  expect(await signIn()).toMatchObject({ status: 429, headers: { 'retry-after': '90' } });
+});
+
+test('while Firestore is down no password is tried, and nobody is locked out after', async () => {
+  const calls = watchCalls(world.google);
+  world.firestoreServer.faults.add({ kind: 'error', times: Infinity });
+  const replies = await Promise.all(
+    Object.values(ROUTES).flatMap((route) =>
+      [world.app, second].map((app) => route(app, demo.password)),
+    ),
+  );
+  for (const reply of replies) {
     expect(reply).toMatchObject({ status: 503, headers: { 'retry-after': '5' } });
     expect(reply.text).toContain('Firestore');
   }
   expect(calls()).toEqual([]);
-  broken.close();
+  world.firestoreServer.faults.clear();
+  expect((await signIn()).status).toBe(200);
 });
 
-test('requests queued behind a Firestore timeout do not each wait for their own', async () => {
-  const set = jest.fn(async () => {
-    advance(10);
-    throw new DrivegateError('unavailable', 'Timed out.');
-  });
-  const [throttle, guess] = [createThrottle(() => ({ set }) as any), jest.fn()];
-  const attempt = () => throttle(email, undefined, guess).catch(({ status }) => status);
-  expect(await Promise.all([attempt(), attempt(), attempt()])).toEqual([503, 503, 503]);
-  expect([set.mock.calls.length, guess.mock.calls.length]).toEqual([1, 0]);
+/** Fails Firestore once the attempt is counted, which leaves it as a crash would. */
+async function unfinished(password: string) {
+  const hold = world.google.faults.hold({ on: 'identity.signInWithPassword' });
+  const reply = ROUTES.token(world.app, password);
+  await hold.reached;
+  world.firestoreServer.faults.add({ kind: 'error', status: 'PERMISSION_DENIED' });
+  await hold.release();
+  return (await reply).status;
+}
+
+test('five attempts that never finish stop counting after 20 s', async () => {
+  for (let n = 0; n < 5; n++) expect(await unfinished(demo.password)).toBe(200);
+  expect((await throttleDocument()).get('attempts')).toHaveLength(5);
+  advance(20);
+  expect((await signIn()).status).toBe(200);
+});
+
+test('a wrong guess that cannot be counted is not reported as wrong', async () => {
+  expect(await unfinished('wrong')).toBe(500);
+});
+
+test('lost replies count each attempt once', async () => {
+  for (let n = 0; n < 4; n++) {
+    let commits = 0;
+    const match = () => commits++ % 2 === 0;
+    world.firestoreServer.faults.add({ kind: 'lost', method: 'commit', match, times: 2 });
+    await fail(1);
+    world.firestoreServer.faults.clear();
+  }
+  expect((await throttleDocument()).get('attempts')).toHaveLength(4);
+  expect((await signIn()).status).toBe(200);
 });

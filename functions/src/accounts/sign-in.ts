@@ -70,7 +70,9 @@ export function createSignIn({
         );
       }
       const email = typedEmail.trim();
-      return throttle(email, tenant, () => toolkit.signInWithPassword(email, password, tenant));
+      return throttle({ email, password, tenant }, () =>
+        toolkit.signInWithPassword(email, password, tenant),
+      );
     },
 
     async withGoogle(idToken) {

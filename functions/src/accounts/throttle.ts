@@ -1,81 +1,89 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { queueByKey } from '../core/async.js';
 import { digest } from '../core/digest.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
+import { log } from '../core/log.js';
 import type { Store } from '../firestore/store.js';
+import { createAttempts, type Attempt } from './attempts.js';
+import type { Tokens } from './identity-toolkit.js';
 
-interface Attempt {
-  account: string;
-  /** False while the password is still being checked. */
-  failed: boolean;
-  expiresAt: number;
+export interface Guess {
+  email: string;
+  password: string;
+  tenant: string | undefined;
 }
 
-/** Runs `guess` unless the account has had too many wrong ones. */
-export type Throttle = <T>(
-  email: string,
-  tenant: string | undefined,
-  guess: () => Promise<T>,
-) => Promise<T>;
+/** Runs `check` on a guess, unless the account has had too many wrong ones. */
+export type Throttle = (guess: Guess, check: () => Promise<Tokens>) => Promise<Tokens>;
 
 const MAX_FAILURES = 5;
-const WINDOW_MS = 5 * 60_000;
-const TRIES_FOR_A_PLACE = 7;
-/** Without a limit, each request in the queue would sit out a Firestore timeout in its turn. */
-const MAX_QUEUE_MS = 8000;
+const FAILURE_MS = 5 * 60_000;
+/** The deadlines of one commit and one check together. After that its instance must have died. */
+const UNFINISHED_MS = 20_000;
+const MAX_WAIT_MS = 10_000;
 
-function throttled(untilMs: number): DrivegateError {
-  const retryAfter = Math.max(1, Math.ceil((untilMs - Date.now()) / 1000));
+const isWrong = (error: unknown): boolean =>
+  hasCode(error, 'invalid_grant') && error.members.reason !== 'mfa_required';
+
+function throttled(attempts: Attempt[]): DrivegateError {
+  const until = Math.min(...attempts.map((attempt) => attempt.until));
+  const retryAfter = Math.max(1, Math.ceil((until - Date.now()) / 1000));
   const detail = `Too many attempts for this account. Try again in ${retryAfter} seconds.`;
   return new DrivegateError('rate_limited', detail, { retryAfter });
 }
 
-/**
- * An attempt is written down before it is counted, and counted before the password is tried. Of
- * any six that overlap, on any instances, the last to be written sees all six and stands back.
- */
+/** An attempt is counted before its password is checked, so parallel guesses get no more tries. */
 export function createThrottle(store: Store): Throttle {
-  const attempts = store.collection<Attempt>('drivegateAttempts', 1);
-  const inTurn = queueByKey();
+  const changeAttempts = createAttempts(store);
+  const underWay = new Map<string, Promise<Tokens>>();
 
-  async function liveAttempts(account: string): Promise<Attempt[]> {
-    const all = await attempts.where('account', account);
-    return all.filter(({ expiresAt }) => expiresAt > Date.now());
+  async function begin(account: string, id: string): Promise<void> {
+    const isOurs = (attempt: Attempt): boolean => attempt.id === id;
+    const deadline = performance.now() + MAX_WAIT_MS;
+    for (let waits = 0; ; waits++) {
+      const attempts = await changeAttempts(account, (before) =>
+        before.length >= MAX_FAILURES || before.some(isOurs)
+          ? undefined
+          : [...before, { id, failed: false, until: Date.now() + UNFINISHED_MS }],
+      );
+      if (attempts.some(isOurs)) return;
+      if (attempts.every(({ failed }) => failed) || performance.now() > deadline) {
+        throw throttled(attempts);
+      }
+      // Some of the attempts are still under way, and may yet succeed.
+      await sleep((1 + Math.random()) * Math.min(25 * 2 ** waits, 250));
+    }
   }
 
-  async function takePlace(account: string, queuedAt: number): Promise<string> {
-    if (Date.now() - queuedAt > MAX_QUEUE_MS) {
-      throw new DrivegateError('unavailable', 'Counting attempts in Firestore is taking too long.');
-    }
-    for (let tries = 1; tries <= TRIES_FOR_A_PLACE; tries++) {
-      // The places were held by attempts still under way, which may yet succeed.
-      if (tries > 1) await sleep((1 + Math.random()) * 2 ** tries * 15);
-      const id = randomUUID();
-      await attempts.set(id, { account, failed: false, expiresAt: Date.now() + WINDOW_MS });
-      const live = await liveAttempts(account);
-      if (live.length <= MAX_FAILURES) return id;
-      await attempts.delete(id);
-      const failures = live.filter(({ failed }) => failed);
-      if (failures.length >= MAX_FAILURES) {
-        throw throttled(Math.min(...failures.map(({ expiresAt }) => expiresAt)));
+  async function end(account: string, id: string, failed: boolean): Promise<void> {
+    const recorded = changeAttempts(account, (before) => [
+      ...before.filter((attempt) => attempt.id !== id),
+      ...(failed ? [{ id, failed, until: Date.now() + FAILURE_MS }] : []),
+    ]);
+    // Nobody is told that a guess was wrong unless it was counted. Any other attempt just lapses.
+    if (failed) await recorded;
+    else await recorded.catch(() => log('WARNING', 'A finished sign-in could not be recorded.'));
+  }
+
+  return async ({ email, password, tenant }, check) => {
+    const account = digest(tenant ?? null, email.normalize('NFKC').toLowerCase());
+    const same = digest(tenant ?? null, email, password);
+    // A burst with one password needs one check. Only a wrong one is counted for each request.
+    for (let earlier; (earlier = underWay.get(same));) {
+      try {
+        return await earlier;
+      } catch (error) {
+        if (!isWrong(error)) throw error;
       }
     }
-    throw throttled(Date.now() + 5000);
-  }
 
-  return async (email, tenant, guess) => {
-    const account = digest(tenant ?? null, email.normalize('NFKC').toLowerCase());
-    const queuedAt = Date.now();
-    const id = await inTurn(account, () => takePlace(account, queuedAt));
-    let failed = false;
-    try {
-      return await guess();
-    } catch (error) {
-      failed = hasCode(error, 'invalid_grant') && error.members.reason !== 'mfa_required';
-      throw error;
-    } finally {
-      await (failed ? attempts.update(id, { failed }) : attempts.delete(id));
-    }
+    const id = randomUUID();
+    const begun = begin(account, id);
+    const checked = begun.then(check).finally(() => underWay.delete(same));
+    underWay.set(same, checked);
+    const failed = await checked.then(() => false, isWrong);
+    await begun;
+    await end(account, id, failed);
+    return checked;
   };
 }
