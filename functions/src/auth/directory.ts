@@ -1,5 +1,6 @@
 import type { Auth, BaseAuth, UserRecord } from 'firebase-admin/auth';
-import { codeOf, DrivegateError, misconfigured } from '../core/errors.js';
+import { codeOf, DrivegateError, hasCode, misconfigured } from '../core/errors.js';
+import { withDeadline } from '../core/send.js';
 import type { Caller, Identity, UserRef } from './caller.js';
 import { firebaseRoles } from './claims.js';
 
@@ -21,7 +22,32 @@ export interface Directory {
   ): Promise<string | undefined>;
 }
 
+interface HttpClient {
+  retry: object;
+  send: (request: object) => Promise<unknown>;
+}
+
+const DEADLINE_MS = 10_000;
+const TRY_MS = 4000;
+const shortened = new WeakSet<HttpClient>();
+
+/**
+ * firebase-admin tries five times for 25 s each, and has no option for it. So its private client is
+ * told to try twice and briefly, or a write could land long after its caller was answered. Should a
+ * later version move that client, the deadline still holds for the caller.
+ */
+function shortenRequests(users: BaseAuth): void {
+  const { authRequestHandler } = users as { authRequestHandler?: { httpClient?: HttpClient } };
+  const client = authRequestHandler?.httpClient;
+  if (!client || shortened.has(client)) return;
+  shortened.add(client);
+  const send = client.send.bind(client);
+  client.retry = { ...client.retry, maxRetries: 1, maxDelayInMillis: 1000 };
+  client.send = (request) => send({ ...request, timeout: TRY_MS });
+}
+
 export function adminFailure(error: unknown): DrivegateError {
+  if (hasCode(error, 'unavailable')) return error;
   const code = codeOf(error);
   switch (code) {
     case 'auth/user-not-found':
@@ -60,7 +86,9 @@ export function createDirectory(auth: () => Auth): Directory {
   const directory: Directory = {
     async run(tenant, action) {
       try {
-        return await action(tenant ? auth().tenantManager().authForTenant(tenant) : auth());
+        const users = tenant ? auth().tenantManager().authForTenant(tenant) : auth();
+        shortenRequests(users);
+        return await withDeadline('Firebase Authentication', DEADLINE_MS, action(users));
       } catch (error) {
         throw adminFailure(error);
       }

@@ -25,6 +25,9 @@ export interface Reply {
 
 const MAX_REPLY_BYTES = 1024 * 1024;
 
+const unreachable = (service: string, cause: string): DrivegateError =>
+  new DrivegateError('unavailable', `${service} could not be reached (${cause}).`);
+
 function exchange({
   url,
   method,
@@ -67,7 +70,17 @@ export async function send(outgoing: Outgoing): Promise<Reply> {
       json: isRecord(body) ? body : {},
     };
   } catch (error) {
-    const cause = codeOf(error).replace('ABORT_ERR', 'timed out');
-    throw new DrivegateError('unavailable', `${outgoing.service} could not be reached (${cause}).`);
+    throw unreachable(outgoing.service, codeOf(error).replace('ABORT_ERR', 'timed out'));
+  }
+}
+
+/** Stops waiting for a call that a library makes and offers no way to abort. */
+export async function withDeadline<T>(service: string, ms: number, call: Promise<T>): Promise<T> {
+  const late = Promise.withResolvers<never>();
+  const timer = setTimeout(() => late.reject(unreachable(service, 'timed out')), ms);
+  try {
+    return await Promise.race([call, late.promise]);
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -26,6 +26,7 @@ export function createStore({ projectId, database: id }: Settings, app: () => Ap
     try {
       return (await app().options.credential?.getAccessToken())?.access_token ?? '';
     } catch (error) {
+      if (error instanceof DrivegateError) throw error;
       const detail = `The service account's token could not be had (${codeOf(error)}).`;
       throw new DrivegateError('unavailable', detail);
     }
