@@ -27,6 +27,8 @@ export interface ApiKeys {
   list(user: UserRef): Promise<KeySummary[]>;
   revoke(user: UserRef, id: string): Promise<void>;
   revokeAll(user: UserRef): Promise<void>;
+  /** A page of keys in the order of their ids, each with its user. */
+  scanUsers(after: string | undefined, limit: number): Promise<{ id: string; user: UserRef }[]>;
   /** The stored key that this text proves, if any. */
   match(key: string): Promise<Stored<KeyDocument> | undefined>;
 }
@@ -86,6 +88,9 @@ export function createApiKeys(store: Store, directory: Directory): ApiKeys {
     async revokeAll(user) {
       await Promise.all((await keysOf(user)).map(({ id }) => keys.delete(id)));
     },
+
+    scanUsers: async (after, limit) =>
+      (await keys.scan(after, limit)).map(({ id, uid, tenant }) => ({ id, user: { uid, tenant } })),
 
     async match(text) {
       const id = KEY.exec(text)?.[1];

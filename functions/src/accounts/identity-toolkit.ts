@@ -82,6 +82,12 @@ function explain({ status, json }: Reply): DrivegateError {
     return new DrivegateError('unavailable', `The Identity Toolkit answered ${status}.`);
   }
   const { message } = (json.error ?? {}) as { message?: unknown };
+  if (/App Check/i.test(String(message))) {
+    return misconfigured(
+      'App Check is enforced on Authentication, and this server has no App Check token to send. ' +
+        'Sign in with the Firebase SDK and send its ID token, or stop enforcing it for Authentication.',
+    );
+  }
   const code = status === 429 ? 'QUOTA_EXCEEDED' : /^[A-Z_]{4,}\b/.exec(String(message))?.[0];
   if (code) {
     return (
