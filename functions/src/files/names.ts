@@ -31,22 +31,28 @@ function decodeWords(text: string): string {
 
 function decodeWhole(filename: string): string | undefined {
   try {
-    if (PERCENT_ENCODED.test(filename)) return decodeURIComponent(filename);
-    return filename.replace(ENCODED_WORD, '') === '' ? decodeWords(filename) : undefined;
+    if (filename.replace(ENCODED_WORD, '') === '') return decodeWords(filename);
+    return PERCENT_ENCODED.test(filename) ? decodeURIComponent(filename) : undefined;
   } catch {
     // It only looked encoded, as `100%ab.txt` does.
     return undefined;
   }
 }
 
-/**
- * The name that a form part's `filename` stands for, without any path. React Native and aiohttp
- * percent-encode all of it; browsers, curl and OkHttp only a quote.
- */
-export function decodeFilename(filename: string): string {
-  const path = decodeWhole(filename) ?? filename.replaceAll('%22', '"');
+function withoutPath(path: string): string {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
   return name === '.' || name === '..' ? '' : name;
+}
+
+/** A form part's `filename` as browsers, curl and OkHttp mean it: they escape only a quote. */
+export function literalFilename(filename: string): string {
+  return withoutPath(filename).replaceAll('%22', '"');
+}
+
+/** The name that a form part's `filename` stands for. React Native and aiohttp encode all of it. */
+export function decodeFilename(filename: string): string {
+  const decoded = decodeWhole(filename);
+  return decoded === undefined ? literalFilename(filename) : withoutPath(decoded);
 }
 
 function faultOf(level: string): string | undefined {

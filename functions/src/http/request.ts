@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import type { AuthRequest } from '../auth/scheme.js';
+import { DrivegateError } from '../core/errors.js';
+import { decodeText } from '../core/text.js';
 import type { Platform } from '../settings/platform.js';
 
 /** Google appends the real peer to X-Forwarded-For. Earlier entries are the client's to write. */
@@ -22,19 +24,57 @@ export function toAuthRequest(req: IncomingMessage, { frontEnd }: Platform): Aut
   };
 }
 
-/** An empty value counts as absent, as OAuth says and as forms mean it. */
-export function fromUrlEncoded(text: string): Record<string, string | string[]> {
-  const params = new URLSearchParams(text);
+function unescape(escaped: string, charset: string | undefined): string {
+  const bytes = escaped
+    .replaceAll('+', ' ')
+    .replace(/%([\dA-F]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  const text = decodeText(Buffer.from(bytes, 'latin1'), charset);
+  if (text !== undefined) return text;
+  throw new DrivegateError(
+    'invalid_request',
+    'A field is not UTF-8. Percent-encode its UTF-8 bytes, and a percent sign as %25.',
+  );
+}
+
+/**
+ * `encoded` has a character for each byte. An empty value counts as absent, as OAuth says and as
+ * forms mean it. `URLSearchParams` knows no charset, and turns what it cannot read into U+FFFD.
+ */
+export function fromUrlEncoded(
+  encoded: string,
+  charset?: string,
+): Record<string, string | string[]> {
   const fields = new Map<string, string | string[]>();
-  for (const [name, value] of params) {
+  for (const pair of encoded.split('&')) {
+    const equals = pair.indexOf('=');
+    if (equals < 0 || equals === pair.length - 1) continue;
+    const name = unescape(pair.slice(0, equals), charset);
+    const value = unescape(pair.slice(equals + 1), charset);
     // A repeated field becomes a list, which no schema takes.
-    const earlier = fields.get(name);
-    if (value !== '') fields.set(name, earlier === undefined ? value : [value, value]);
+    fields.set(name, fields.has(name) ? [value, value] : value);
   }
   return Object.fromEntries(fields);
 }
 
-export function queryOf({ url = '' }: IncomingMessage): Record<string, string | string[]> {
+function rawQueryOf({ url = '' }: IncomingMessage): string {
   const mark = url.indexOf('?');
-  return mark < 0 ? {} : fromUrlEncoded(url.slice(mark + 1));
+  return mark < 0 ? '' : url.slice(mark + 1);
+}
+
+export function queryOf(req: IncomingMessage): Record<string, string | string[]> {
+  return fromUrlEncoded(rawQueryOf(req));
+}
+
+/** Refuses nothing, for URLs to which mailers and trackers add fields of their own. */
+export function searchParamsOf(req: IncomingMessage): URLSearchParams {
+  return new URLSearchParams(rawQueryOf(req));
+}
+
+/** Whether a person is waiting to see the reply in a browser's window. */
+export function wantsPage({ method, headers }: IncomingMessage): boolean {
+  const destination = headers['sec-fetch-dest'];
+  if (method !== 'GET') return false;
+  if (destination) return ['document', 'iframe', 'frame'].includes(destination.toString());
+  // Java's default also starts with text/html, and ends with that weight.
+  return /^text\/html\b(?!.*q=\.2$)/.test(headers.accept ?? '');
 }

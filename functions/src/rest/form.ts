@@ -1,68 +1,130 @@
 import { DrivegateError, quote } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
-import { parseJson } from '../core/validate.js';
+import { charsetOf, decodeText, parseBoolean } from '../core/text.js';
+import { isRecord, parseJson } from '../core/validate.js';
+import { decodeFilename } from '../files/names.js';
 import { readParts, type Part } from './multipart.js';
+import { meantField } from './near-miss.js';
 
-const TEXT_FIELDS = ['name', 'description', 'public', 'sha256'];
-const TRUE = ['true', '1', 'on'];
-const FALSE = ['false', '0', 'off'];
+type Fields = Record<string, unknown>;
 
 const invalid = (detail: string): DrivegateError => new DrivegateError('invalid_request', detail);
 
-/** Python sends fields as small files, and Retrofit as JSON strings. */
-function textOf({ value, type }: Part): string {
-  const text = typeof value === 'string' ? value : value.toString('utf8', 0, limits.bodyBytes);
-  const json = type === 'application/json' ? parseJson(text) : undefined;
+function toObject(text: string): unknown {
+  const json = parseJson(text);
+  if (json === null || isRecord(json)) return json;
+  throw invalid('metadata: must be a JSON object, such as {"kind":"receipt"}.');
+}
+
+/** Any other word is passed on, for the schema to refuse by name. */
+const toBoolean = (text: string): unknown => parseBoolean(text) ?? text;
+
+const READERS = new Map<string, (text: string) => unknown>([
+  ['name', String],
+  ['description', String],
+  ['folder', String],
+  ['sha256', (text) => text.trim()],
+  ['public', toBoolean],
+  ['overwrite', toBoolean],
+  ['metadata', toObject],
+]);
+
+const isKnown = (name: string): boolean => name === 'file' || READERS.has(name);
+
+function textOf({ name, type, bytes }: Part): string {
+  if (bytes.length > limits.bodyBytes) {
+    throw invalid(`${name}: is longer than ${inUnits(limits.bodyBytes)}.`);
+  }
+  const charset = charsetOf(type);
+  const text = decodeText(bytes, charset);
+  if (text === undefined) {
+    const stated = charset === undefined ? 'UTF-8' : `its charset, ${quote(charset)}`;
+    throw invalid(`${name}: cannot be read as ${stated}. Send it in UTF-8.`);
+  }
+  // Retrofit's converters send a string as JSON.
+  const json = /^application\/json\b/i.test(type ?? '') ? parseJson(text) : undefined;
   return typeof json === 'string' ? json : text;
 }
 
-function toBoolean(text: string): boolean | string {
-  const word = text.trim().toLowerCase();
-  return TRUE.includes(word) || (FALSE.includes(word) ? false : text);
+function only(parts: Part[], field: string): Part | undefined {
+  const [part, second] = parts.filter(({ name }) => name.toLowerCase() === field);
+  if (second) throw invalid(`The form has more than one part named "${field}".`);
+  return part;
 }
 
-function fileFields(part: Part | undefined, all: Part[]): Record<string, unknown> {
+function filePart(parts: Part[]): Part {
+  const part = only(parts, 'file');
   if (!part) {
-    const names = all.slice(0, 5).map(({ name }) => quote(name));
+    const names = parts.slice(0, 5).map(({ name }) => quote(name));
     throw invalid(
       `The form has no part named "file"${names.length > 0 ? `, only ${names.join(', ')}` : ''}.`,
     );
   }
-  // It has been decoded as text, so its bytes may no longer be the file's.
-  if (typeof part.value === 'string') {
+  // A text field holds the file's path, or "[object Object]".
+  if (part.filename === undefined && /^$|^text\/plain\b/i.test(part.type ?? '')) {
     throw invalid('The part "file" needs a filename. With curl, use -F file=@PATH.');
   }
-  if (part.value.length > limits.formFileBytes) {
+  if (part.bytes.length > limits.formFileBytes) {
     const detail = `upload takes up to ${inUnits(limits.formFileBytes)}. Use POST /v1/uploads for larger files.`;
     throw new DrivegateError('too_large', detail);
   }
-  // Browsers, curl and OkHttp write a quote in a filename as %22.
-  return { file: part.value, mimeType: part.type, name: part.filename?.replaceAll('%22', '"') };
+  return part;
 }
 
-/** The input of `uploadForm`. Other fields, such as a submit button's, are ignored. */
+/** A part's name and value, and the members of one that holds options as JSON. */
+function entriesOf({ name, bytes }: Part): [string, string][] {
+  const text = bytes.toString('utf8', 0, limits.bodyBytes);
+  const json = parseJson(text);
+  const members = Object.entries(isRecord(json) ? json : {}).map(
+    ([key, value]): [string, string] => [
+      `${name}.${key}`,
+      typeof value === 'string' ? value : quote(value),
+    ],
+  );
+  return [[name, text], ...members];
+}
+
+function refuseMistakes(unknown: Part[], query: URLSearchParams, fields: Fields): void {
+  // Python sends a field as a small file of the same name.
+  const extra = unknown.find(({ name, filename }) => filename && filename !== name);
+  if (extra) throw invalid(`Send one file at a time: ${quote(extra.name)} is a second.`);
+
+  const check = (place: string, [name, value]: [string, string]): void => {
+    const meant = value === '' ? undefined : meantField(name, value);
+    // Beside the real field it is harmless, unless that publishes the file.
+    if (!meant || (meant === 'public' ? fields.public === false : meant in fields)) return;
+    const shape = { public: ', true or false', metadata: ', holding a JSON object' }[meant] ?? '';
+    throw invalid(
+      `${quote(name)} ${place} would be ignored. Send a part named "${meant}"${shape}.`,
+    );
+  };
+  for (const entry of unknown.flatMap(entriesOf)) check('in the form', entry);
+  for (const entry of query) check('in the URL', entry);
+}
+
+/** The input of `uploadForm`. Unrelated fields, such as a submit button's, are ignored. */
 export async function readUploadForm(
   body: Buffer,
   contentType?: string,
-): Promise<Record<string, unknown>> {
+  query = new URLSearchParams(),
+): Promise<Fields> {
   const parts = await readParts(body, contentType);
-  function only(field: string): Part | undefined {
-    const [part, second] = parts.filter(({ name }) => name.toLowerCase() === field);
-    if (second) throw invalid(`The form has more than one part named "${field}".`);
-    return part;
-  }
-
-  const fields = fileFields(only('file'), parts);
-  const extra = parts.find(
-    ({ name, filename }) => filename && !['file', ...TEXT_FIELDS].includes(name.toLowerCase()),
-  );
-  if (extra && extra.filename !== extra.name) {
-    throw invalid(`Send one file at a time: ${quote(extra.name)} is a second.`);
-  }
-  for (const field of TEXT_FIELDS) {
-    const part = only(field);
+  const { bytes, type, filename, isGarbled } = filePart(parts);
+  const fields: Fields = {};
+  for (const [field, read] of READERS) {
+    const part = only(parts, field);
     const text = part && textOf(part);
-    if (text) fields[field] = field === 'public' ? toBoolean(text) : text;
+    if (text) fields[field] = read(text);
   }
-  return fields;
+  const unknown = parts.filter(({ name }) => !isKnown(name.toLowerCase()));
+  refuseMistakes(unknown, query, fields);
+  if (isGarbled && !fields.name) {
+    throw invalid('The filename is not UTF-8. Send it in UTF-8, or add a part named "name".');
+  }
+  return {
+    file: bytes,
+    mimeType: type,
+    name: filename && decodeFilename(filename),
+    ...fields,
+  };
 }

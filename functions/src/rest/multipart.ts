@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { MIMEType } from 'node:util';
 import busboy from 'busboy';
 import { DrivegateError, quote } from '../core/errors.js';
@@ -5,23 +6,38 @@ import { limits } from '../core/limits.js';
 
 export interface Part {
   name: string;
+  /** As it was sent, with any path and any escapes. */
   filename: string | undefined;
-  /** Undefined when the part states none. */
+  /** True when `filename` has lost characters, by not being UTF-8. */
+  isGarbled: boolean;
+  /** The Content-Type as it was sent, which may be no media type at all. */
   type: string | undefined;
-  /** A file's bytes are a view of the body, never a copy. */
-  value: Buffer | string;
+  /** A view of the body, never a copy. */
+  bytes: Buffer;
+}
+
+interface Frame {
+  /** The header block, a character for each byte. */
+  head: string;
+  /** The part's content and the delimiter that ends it. */
+  rest: Buffer;
 }
 
 /** RFC 2046's limit. Searching for a much longer one can take minutes. */
 const MAX_BOUNDARY = 70;
+const MAX_LOOK_ALIKES = 10_000;
+const MAX_HEAD_BYTES = 16 * 1024;
 const UNENCODED = ['7bit', '8bit', 'binary'];
 
 const malformed = (cause: string): DrivegateError =>
   new DrivegateError('invalid_request', `The form is malformed: ${cause}.`);
+const INSIDE_A_PART = 'its boundary appears inside a part';
+const LINE_ENDS = 'it has LF line ends, where multipart needs CRLF (\\r\\n)';
 
 function boundaryOf(contentType: string): string {
   try {
-    const { essence, params } = new MIMEType(contentType);
+    // A comma is what RFC 1867 wrote, and what is left when a client adds the header twice.
+    const { essence, params } = new MIMEType(contentType.replace(/^([^;,]*),/, '$1;'));
     const boundary = params.get('boundary');
     const fits = boundary && boundary.length <= MAX_BOUNDARY;
     if (essence === 'multipart/form-data' && fits) return boundary;
@@ -35,77 +51,120 @@ function boundaryOf(contentType: string): string {
 }
 
 /**
- * Each part's header block. busboy silently skips a part that it cannot read, ends a file at any
- * look-alike of the boundary, and calls a missing type text/plain; these blocks show all three.
+ * Where each delimiter ends, the closing one last. busboy would end a file at any line that starts
+ * like one, and take one that lacks its CRLF, and the whole next part, for more of the file.
  */
-function headerBlocks(body: Buffer, boundary: string): string[] {
-  const delimiter = `\r\n--${boundary}`;
-  const opensBody = body.toString('latin1', 0, delimiter.length - 2) === delimiter.slice(2);
-  const blocks: string[] = [];
-  for (let at = opensBody ? -2 : body.indexOf(delimiter); at !== -1;) {
-    const start = at + delimiter.length;
-    const next = body.toString('latin1', start, start + 2);
-    if (next === '--' && !body.includes(delimiter, start)) return blocks;
-    if (next.length < 2) break;
-    if (next !== '\r\n') throw malformed('its boundary appears inside a part');
-    if (blocks.length === limits.formParts) {
-      throw new DrivegateError('too_large', `A form may have ${limits.formParts} parts.`);
-    }
-    const head = body.toString('latin1', start, start + limits.bodyBytes);
-    blocks.push(head.split('\r\n\r\n', 1)[0] ?? '');
-    at = body.indexOf(delimiter, start);
+function findDelimiters(body: Buffer, boundary: string): number[] {
+  const dashed = Buffer.from(`--${boundary}`, 'latin1');
+  const ends: number[] = [];
+  let lookAlikes = 0;
+  for (let at = body.indexOf(dashed); at !== -1; at = body.indexOf(dashed, at + 1)) {
+    const end = at + dashed.length;
+    const before = body.toString('latin1', Math.max(0, at - 2), at);
+    const after = body.toString('latin1', end, end + 64);
+    const opensPart = /^[ \t]*\r?\nContent-/i.test(after);
+    // Whatever is before the first is a preamble, such as a byte order mark.
+    if (before === '\r\n' || at === 0 || (opensPart && ends.length === 0)) {
+      ends.push(end);
+      if (after.startsWith('--') && !body.includes(`\r\n--${boundary}`, end, 'latin1')) return ends;
+      if (after.length < 2) break;
+      if (/^[ \t]*\n/.test(after)) throw malformed(LINE_ENDS);
+      if (!/^[ \t]*\r\n/.test(after)) throw malformed(INSIDE_A_PART);
+      if (ends.length > limits.formParts) {
+        throw new DrivegateError('too_large', `A form may have ${limits.formParts} parts.`);
+      }
+    } else if (opensPart || /^--\s*$/.test(after)) {
+      throw malformed(before.endsWith('\n') ? LINE_ENDS : 'a boundary has no CRLF before it');
+    } else if (++lookAlikes > MAX_LOOK_ALIKES) throw malformed(INSIDE_A_PART);
   }
   throw malformed(
     'it is cut off before its closing boundary, or uses another boundary than Content-Type names',
   );
 }
 
-function parse(body: Buffer, contentType: string): Promise<Part[]> {
+function framesOf(body: Buffer, boundary: string): Frame[] {
+  const ends = findDelimiters(body, boundary);
+  return ends.slice(1).map((end, index) => {
+    const part = body.subarray(ends[index], end);
+    const contentEnd = part.length - `\r\n--${boundary}`.length;
+    const start = part.toString('latin1', 0, Math.min(contentEnd, MAX_HEAD_BYTES));
+    const [head = ''] = start.split('\r\n\r\n', 1);
+    if (/(?<!\r)\n/.test(head)) throw malformed(LINE_ENDS);
+    if (head === start) throw malformed("a part's headers have no empty line after them");
+    return { head: head.trimStart(), rest: part.subarray(head.length + 4) };
+  });
+}
+
+const percentEncode = (byte: string): string => `%${byte.charCodeAt(0).toString(16)}`;
+
+/** Mends the slips that have one reading: busboy would skip such a part without a word. */
+function mendDisposition(line: string): string {
+  return line
+    .replace(/;$/, '')
+    .replace(/(; ?filename=)([^";]+)$/i, '$1"$2"')
+    .replace(
+      // React Native leaves brackets and more unescaped here.
+      /(; ?filename\*=)"?([\w-]+'[\w-]*')([^";]*)"?$/i,
+      (_, key: string, charset: string, value: string) =>
+        key + charset + value.replace(/[^\w.%-]/g, percentEncode),
+    );
+}
+
+/** Of this type a part stays bytes. busboy decodes any other, and hides what it could not read. */
+function headForBusboy(head: string): Buffer {
+  const mended = head.replace(/^content-disposition:.*/im, (line) => mendDisposition(line.trim()));
+  return Buffer.from(`\r\nContent-Type: application/octet-stream\r\n${mended}\r\n\r\n`, 'latin1');
+}
+
+type Parsed = Pick<Part, 'name' | 'filename'> & { encoding: string; chunks: Buffer[] };
+
+function parse(frames: Frame[], boundary: string): Promise<Parsed[]> {
   return new Promise((resolve, reject) => {
-    const parts: Part[] = [];
-    const add = (part: Part, encoding: string): void => {
-      if (!UNENCODED.includes(encoding)) {
-        reject(malformed(`part ${quote(part.name)} has a Content-Transfer-Encoding`));
-      }
-      parts.push(part);
-    };
-    busboy({
-      headers: { 'content-type': contentType },
+    const parts: Parsed[] = [];
+    const type = new MIMEType('multipart/form-data');
+    type.params.set('boundary', boundary);
+    const parser = busboy({
+      headers: { 'content-type': type.toString() },
       defParamCharset: 'utf8',
-      limits: { fieldSize: limits.bodyBytes },
+      preservePath: true,
     })
-      .on('field', (name, value, { mimeType: type, encoding }) => {
-        if (typeof value !== 'string') {
-          reject(malformed(`part ${quote(name)} has an unknown charset`));
-        }
-        add({ name, filename: undefined, type, value }, encoding);
-      })
-      .on('file', (name, stream, { filename, mimeType: type, encoding }) => {
-        const part: Part = { name, filename, type, value: Buffer.of() };
+      .on('file', (name, stream, { filename, encoding }) => {
         const chunks: Buffer[] = [];
-        add(part, encoding);
+        parts.push({ name, filename, encoding, chunks });
         stream.on('error', reject).on('data', (chunk: Buffer) => chunks.push(chunk));
-        // The body is written at once, so a file arrives as one chunk.
-        stream.on(
-          'end',
-          () => (part.value = chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks)),
-        );
       })
       .on('error', reject)
-      .on('close', () => resolve(parts))
-      .end(body);
+      .on('close', () => resolve(parts));
+    parser.write(`--${boundary}`);
+    for (const { head, rest } of frames) {
+      parser.write(headForBusboy(head));
+      parser.write(rest);
+    }
+    parser.end('--');
   });
 }
 
 export async function readParts(body: Buffer, contentType = ''): Promise<Part[]> {
-  const headers = headerBlocks(body, boundaryOf(contentType));
-  const parts = await parse(body, contentType).catch((error: Error) => {
-    throw error instanceof DrivegateError ? error : malformed(error.message.toLowerCase());
+  const boundary = boundaryOf(contentType);
+  const frames = framesOf(body, boundary);
+  const parts = await parse(frames, boundary).catch((error: Error) => {
+    throw malformed(error.message.toLowerCase());
   });
-  if (parts.length !== headers.length || parts.some(({ name }) => !name)) {
-    throw malformed('a part has no readable Content-Disposition with a name');
+  if (parts.length !== frames.length || parts.some(({ name }) => !name)) {
+    throw malformed('a part has no header that reads Content-Disposition: form-data; name="…"');
   }
-  return parts.map((part, index) =>
-    /^content-type:/im.test(headers[index] ?? '') ? part : { ...part, type: undefined },
-  );
+  return parts.map(({ name, filename, encoding, chunks }, index) => {
+    if (!UNENCODED.includes(encoding.trim())) {
+      throw malformed(`part ${quote(name)} has a Content-Transfer-Encoding`);
+    }
+    const head = frames[index]?.head ?? '';
+    return {
+      name,
+      filename,
+      isGarbled: Boolean(filename?.includes('\uFFFD')) && !isUtf8(Buffer.from(head, 'latin1')),
+      type: /^content-type:(.*)/im.exec(head)?.[1]?.trim() || undefined,
+      // A part is written at once, so it arrives as one chunk.
+      bytes: chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks),
+    };
+  });
 }

@@ -4,7 +4,7 @@ import type { Services } from '../services.js';
 import { rawBodyOf, releaseBody } from '../http/body.js';
 import { endpoint, logChange, type Handler } from '../http/endpoint.js';
 import { sendJson, wrongMethod } from '../http/reply.js';
-import { toAuthRequest } from '../http/request.js';
+import { searchParamsOf, toAuthRequest } from '../http/request.js';
 
 export function uploadEndpoint(services: Services): Handler {
   const handle = operationHandler(uploadForm, services);
@@ -14,7 +14,7 @@ export function uploadEndpoint(services: Services): Handler {
     if (req.method !== 'POST') throw wrongMethod(res, ['POST']);
     const file = await handle(toAuthRequest(req, services.settings), async () => {
       const { readUploadForm } = await import('./form.js');
-      const form = await readUploadForm(body, req.headers['content-type']);
+      const form = await readUploadForm(body, req.headers['content-type'], searchParamsOf(req));
       return { ...form, idempotencyKey: req.headers['idempotency-key'] || undefined };
     });
     logChange(res, 'upload');
