@@ -106,7 +106,7 @@ test('each issuer has its own clock tolerance', async () => {
   }
 });
 
-test('only the boolean true verifies an address', async () => {
+test('the text "false" verifies no address', async () => {
   const me = await trusting();
   const { body } = await me({ email: 'ann@example.com', email_verified: 'false' });
   expect(body.emailVerified).toBe(false);

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { DrivegateError } from '../core/errors.js';
+import { explainDebris } from '../auth/debris.js';
+import { DrivegateError, hasCode } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { parseInput } from '../core/validate.js';
 import type { Tokens } from './identity-toolkit.js';
@@ -48,6 +49,15 @@ export function toTokenReply({ idToken, refreshToken, expiresIn }: Tokens): Toke
   };
 }
 
+async function refresh(signIn: SignIn, token: string): Promise<Tokens> {
+  return signIn.withRefreshToken(token).catch((error: unknown) => {
+    if (!hasCode(error, 'invalid_grant')) throw error;
+    // The emulator's refresh tokens are padded base64.
+    const debris = explainDebris(token.replace(/=+$/, ''), 'refresh token');
+    throw debris ? new DrivegateError(error.code, debris, { members: error.members }) : error;
+  });
+}
+
 export async function grantTokens(
   fields: Record<string, unknown>,
   signIn: SignIn,
@@ -69,12 +79,12 @@ export async function grantTokens(
     }
     case 'refresh_token': {
       const grant = parseInput(grantSchemas.refresh, fields);
-      return toTokenReply(await signIn.withRefreshToken(grant.refresh_token));
+      return toTokenReply(await refresh(signIn, grant.refresh_token.trim()));
     }
     case EXCHANGE: {
       const grant = parseInput(grantSchemas.exchange, fields);
       return {
-        ...toTokenReply(await signIn.withGoogle(grant.subject_token)),
+        ...toTokenReply(await signIn.withGoogle(grant.subject_token.trim())),
         issued_token_type: ACCESS_TOKEN,
       };
     }

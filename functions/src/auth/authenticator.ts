@@ -67,7 +67,7 @@ export function createAuthenticator(
       routing.byAuthorization.get('bearer');
     const principal = scheme && (await ask(scheme, credential, request));
     if (principal) return principal;
-    throw invalid(explainUnclaimed(credential));
+    throw invalid(explainUnclaimed(credential, routing.byIssuer.keys()));
   }
 
   async function fromOtherType(

@@ -1,4 +1,5 @@
 import { quote } from '../core/errors.js';
+import { explainNotJwt } from './jwt/verifier.js';
 import type { Credential } from './scheme.js';
 import { GOOGLE_ISSUERS } from './schemes/google.js';
 
@@ -29,11 +30,14 @@ const adviceFor = (text: string, kinds: [string, string][]): string | undefined 
   kinds.find(([prefix]) => text.startsWith(prefix))?.[1];
 
 /** Tells a developer what they sent, when no scheme takes it as a bearer token. */
-export function explainUnclaimed({ value, jwt }: Credential): string {
+export function explainUnclaimed({ value, jwt }: Credential, issuers: Iterable<string>): string {
   if (!jwt) {
     return (
       adviceFor(value, OPAQUE_KINDS) ??
-      "The bearer token is not a JWT. Send the token endpoint's access_token, or another ID token."
+      explainNotJwt(
+        value,
+        "The bearer token is not a JWT. Send the token endpoint's access_token, or another ID token.",
+      )
     );
   }
   const { iss, aud } = jwt.claims;
@@ -41,5 +45,10 @@ export function explainUnclaimed({ value, jwt }: Credential): string {
     return 'This is a Firebase custom token. Call signInWithCustomToken and send the ID token.';
   }
   if (typeof iss !== 'string') return 'The token has no "iss" claim.';
+  const loosely = (issuer: string): string => issuer.replace(/^https?:\/\/|\/$/g, '').toLowerCase();
+  const near = [...issuers].find((issuer) => issuer !== iss && loosely(issuer) === loosely(iss));
+  if (near) {
+    return `The token's issuer is ${quote(iss)}, not ${quote(near)}. They must match exactly, in scheme, case and trailing slash.`;
+  }
   return `${adviceFor(iss, ISSUER_KINDS) ?? "This server does not trust the token's issuer."} Its issuer is ${quote(iss)}.`;
 }

@@ -1,7 +1,8 @@
+import type { Request } from 'express';
 import { grantTokens, type TokenReply } from '../accounts/token-grants.js';
 import type { ErrorCode } from '../core/errors.js';
 import type { Services } from '../services.js';
-import { formOrJsonBody } from '../http/body.js';
+import { encodedForm, formOrJsonBody } from '../http/body.js';
 import { endpoint, logChange, type Handler } from '../http/endpoint.js';
 import { noteFailure, sendJson, toOAuthText, wrongMethod } from '../http/reply.js';
 
@@ -11,6 +12,25 @@ const OAUTH_ERRORS: Partial<Record<ErrorCode, string>> = {
   rate_limited: 'temporarily_unavailable',
   unavailable: 'temporarily_unavailable',
 };
+
+/** Signs that a form was put together by hand, which make a right password look wrong. */
+const UNENCODED: [sign: RegExp, hint: string][] = [
+  [
+    /(^|&)(username=(?=[^&]*(@|%40))|password=)[^&]*\+/,
+    'In a form, "+" means a space: send a plus sign as %2B.',
+  ],
+  [
+    /(^|&)password=[^&]*&[^=&]*(&|$)/,
+    'In a form, "&" ends a field: send one in a password as %26.',
+  ],
+  [/(^|&)username=[^&]*%2540/, 'The username has been percent-encoded twice.'],
+];
+
+/** For the client alone: a log must not learn what characters a password has. */
+function hintFor(req: Request): string[] {
+  const form = encodedForm(req) ?? '';
+  return UNENCODED.filter(([sign]) => sign.test(form)).map(([, hint]) => hint);
+}
 
 /** Answers in OAuth's own form. There are no clients to register, so client credentials go unread. */
 export function oauthHandler(
@@ -26,7 +46,13 @@ export function oauthHandler(
     } catch (thrown) {
       const { code, status, message, members } = noteFailure(req, res, thrown);
       const error = OAUTH_ERRORS[code] ?? (status >= 500 ? 'server_error' : 'invalid_request');
-      sendJson(res, status, { error, error_description: toOAuthText(message), code, ...members });
+      const description = [message, ...(code === 'invalid_grant' ? hintFor(req) : [])].join(' ');
+      sendJson(res, status, {
+        error,
+        error_description: toOAuthText(description),
+        code,
+        ...members,
+      });
     }
   };
 }

@@ -4,6 +4,7 @@ import { DrivegateError, quote } from '../../core/errors.js';
 import { send, type Reply } from '../../core/send.js';
 import { isRecord } from '../../core/validate.js';
 import { isSafeUrl } from '../../settings/schema.js';
+import { labels } from '../claims.js';
 
 export interface SigningKey {
   readonly kid: string | undefined;
@@ -46,7 +47,7 @@ function importKey(kid: unknown, material: unknown): SigningKey[] {
   try {
     const publicKey = createPublicKey(jwk ? { key: jwk, format: 'jwk' } : String(material));
     if ((publicKey.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS) return [];
-    return [{ kid: text(kid), alg: text(jwk?.alg), publicKey }];
+    return [{ kid: labels(kid)[0], alg: text(jwk?.alg), publicKey }];
   } catch {
     return [];
   }

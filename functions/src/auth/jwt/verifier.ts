@@ -1,6 +1,8 @@
 import type { Algorithm } from 'fast-jwt';
 import { lazy } from '../../core/async.js';
+import { quote } from '../../core/errors.js';
 import type { Claims } from '../caller.js';
+import { explainDebris } from '../debris.js';
 import type { Credential } from '../scheme.js';
 import { unmetExpectation, whileValid, type Expectations } from './expectations.js';
 import type { KeySet } from './key-set.js';
@@ -16,9 +18,31 @@ interface Candidate {
   trusted: () => boolean;
 }
 
+/** In base64url: HMAC, elliptic curves, and RSA of the usual sizes. */
+const SIGNATURE_LENGTHS = [43, 64, 86, 128, 152, 176, 342, 512, 683];
+
 export const NOT_A_JWT = 'The token is not a JWT.';
 export const UNKNOWN_KEY = 'The token names a signing key that its issuer does not publish.';
 export const BAD_SIGNATURE = "The token's signature is not valid.";
+
+export function explainNotJwt(token: string, usual = NOT_A_JWT): string {
+  // Every JSON object starts so in base64.
+  const debris = /eyJ|^[ -~]{1,79}$/.test(token) && explainDebris(token);
+  if (debris) return `${NOT_A_JWT} ${debris}`;
+  const parts = token.startsWith('eyJ') ? token.split('.').length : 0;
+  if (parts === 5) return `${NOT_A_JWT} It is encrypted: ask its issuer for this API's audience.`;
+  return parts === 1 || parts === 2 ? `${NOT_A_JWT} It is cut short.` : usual;
+}
+
+/** Why a signature failed. Most often the token was damaged on its way through a clipboard. */
+export function explainBadSignature(token: string): string {
+  const { length } = token.slice(token.lastIndexOf('.') + 1);
+  const stray = /[^\w.-]/.exec(token)?.[0];
+  const damage = stray
+    ? ` It has a stray ${quote(stray)} in it.`
+    : !SIGNATURE_LENGTHS.includes(length) && ' It is cut short, or has other text after it.';
+  return explainDebris(token) ?? BAD_SIGNATURE + (damage || '');
+}
 
 const fastJwt = lazy(() => import('fast-jwt'));
 
@@ -32,9 +56,10 @@ async function verifyWith(
     key,
     algorithms: algorithms as Algorithm[],
     allowedIss: [...expected.issuers],
-    allowedAud: [...expected.audiences],
-    requiredClaims: ['iss', 'aud', 'exp'],
-    clockTolerance: expected.clockTolerance * 1000,
+    requiredClaims: ['iss', 'exp'],
+    // `unmetExpectation` checks these and the audience, in whichever type and claim they come.
+    ignoreExpiration: true,
+    ignoreNotBefore: true,
   });
 }
 
@@ -42,20 +67,24 @@ function createVerifier(
   expected: Expectations,
   candidatesFor: (header: Claims) => Promise<Candidate[]>,
 ): Verifier {
+  const { standardize = (claims) => claims } = expected;
   return async ({ value, jwt = peek(value) }) => {
-    if (!jwt) return { reason: NOT_A_JWT };
-    const reason = unmetExpectation(jwt, expected);
-    if (reason) return { reason };
-    const candidates = await candidatesFor(jwt.header);
+    if (!jwt) return { reason: explainNotJwt(value) };
+    const { header } = jwt;
+    const early = unmetExpectation({ header, claims: standardize(jwt.claims) }, expected);
+    if (early) return { reason: early };
+    const candidates = await candidatesFor(header);
     for (const { verify, trusted } of candidates) {
       try {
-        const claims = verify(value);
-        return { claims, reusable: whileValid(claims, trusted) };
+        const claims = standardize(verify(value));
+        // Again, so that only signed claims ever let a token in.
+        const reason = unmetExpectation({ header, claims }, expected);
+        return reason ? { reason } : { claims, reusable: whileValid(claims, trusted) };
       } catch {
         // During a rotation the next key may be the one.
       }
     }
-    return { reason: candidates.length > 0 ? BAD_SIGNATURE : UNKNOWN_KEY };
+    return { reason: candidates.length > 0 ? explainBadSignature(value) : UNKNOWN_KEY };
   };
 }
 
@@ -91,7 +120,7 @@ export function publicKeyVerifier(expected: Expectations, keys: KeySet): Verifie
 
   return createVerifier(expected, async ({ kid }) => {
     const candidates: Candidate[] = [];
-    for (const key of await keys.find(kid)) {
+    for (const key of await keys.find(typeof kid === 'number' ? String(kid) : kid)) {
       const candidate = prepared.get(key) ?? (await prepare(key));
       if (candidate) candidates.push(candidate);
     }

@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { quote } from '../../core/errors.js';
 import { isRecord, parseOptions } from '../../core/validate.js';
 import type { Claims } from '../caller.js';
-import { emailOf, readClaim, strings } from '../claims.js';
+import { emailOf, labels, readClaim } from '../claims.js';
 import type { Expectations } from '../jwt/expectations.js';
+import { readIdentifier, withNumericDates } from '../jwt/standard-claims.js';
 import type { Verifier } from '../jwt/verifier.js';
 import { failed, succeeded, type Scheme } from '../scheme.js';
 
@@ -11,15 +12,27 @@ const text = z.string().min(1);
 
 /** Options that every issuer takes, whatever its keys are. */
 export const issuerOptions = z.strictObject({
+  /** The scheme's name, for `scheme()` in policies. */
   name: text,
-  issuer: text,
+  /** The token's `iss`, exactly, with any trailing slash. */
+  issuer: text.refine(
+    (issuer) => !issuer.includes('/.well-known/'),
+    'must be the "issuer" that the discovery document names, not an address under /.well-known/',
+  ),
+  /** The token must name one of these. */
   audience: z.preprocess(
     (value: string | string[]) => (typeof value === 'string' ? [value] : value),
     z.array(text).min(1),
   ),
+  /** Where the token names its audience, such as Cognito's `client_id`. Default: `aud`. */
+  audienceClaim: text.default('aud'),
+  /** Seconds by which the issuer's clock may be off, up to 300. Default: 30. */
   clockTolerance: z.int().min(0).max(300).default(30),
+  /** Default: `sub`. */
   subjectClaim: text.default('sub'),
+  /** A claim's name or a dotted path. Default: `roles`. */
   roleClaim: text.default('roles'),
+  /** Default: `scope`, then `scp`. */
   scopeClaim: text.optional(),
 });
 
@@ -30,13 +43,13 @@ export function parseIssuer<S extends z.ZodType>(schema: S, options: unknown): z
   return parseOptions(`Issuer ${quote(label)}`, schema, options);
 }
 
-function subjectOf(claims: Claims, subjectClaim: string): string | undefined {
-  const subject = readClaim(claims, subjectClaim);
-  if (subject !== undefined) return typeof subject === 'string' ? subject : undefined;
+function subjectOf(token: string, claims: Claims, subjectClaim: string): unknown {
+  const subject = readIdentifier(token, claims, subjectClaim);
+  if (subject !== undefined) return subject;
   // People have a `sub`, and must not all turn into the one client that they signed in through.
   if (claims.sub !== undefined) return undefined;
   // IdentityServer's client-credentials tokens name only the client.
-  const { client_id: client } = claims;
+  const client = readIdentifier(token, claims, 'client_id');
   return typeof client === 'string' && client !== '' ? `client:${client}` : undefined;
 }
 
@@ -48,6 +61,7 @@ export function issuerScheme(
     name,
     issuer,
     audience,
+    audienceClaim,
     algorithms,
     clockTolerance,
     subjectClaim,
@@ -57,8 +71,10 @@ export function issuerScheme(
   const verify = verifierFor({
     issuers: [issuer],
     audiences: audience,
+    audienceClaim,
     algorithms,
     clockTolerance,
+    standardize: withNumericDates,
   });
   return {
     name,
@@ -67,11 +83,14 @@ export function issuerScheme(
       const verified = await verify(credential);
       if ('reason' in verified) return failed(verified.reason);
       const { claims, reusable } = verified;
-      const subject = subjectOf(claims, subjectClaim);
+      const subject = subjectOf(credential.value, claims, subjectClaim);
       if (!subject) return failed(`The token has no ${quote(subjectClaim)} claim.`);
+      if (typeof subject !== 'string') {
+        return failed(`The token's ${quote(subjectClaim)} claim must be text or a whole number.`);
+      }
       const granted = scopeClaim ? readClaim(claims, scopeClaim) : (claims.scope ?? claims.scp);
-      const scopes = strings(granted).flatMap((list) => list.split(' ').filter(Boolean));
-      const roles = strings(readClaim(claims, roleClaim));
+      const scopes = labels(granted).flatMap((list) => list.split(' ').filter(Boolean));
+      const roles = labels(readClaim(claims, roleClaim));
       return succeeded({ issuer, subject, roles, scopes, claims, ...emailOf(claims) }, reusable);
     },
   };
