@@ -36,7 +36,7 @@ test('what the rows below spoil does start', () => {
 
 test.each<[object, string]>([
   [{ DRIVEGATE_PASWORD_GRANT: 'false' }, 'Unknown setting DRIVEGATE_PASWORD_GRANT'],
-  [{ DRIVEGATE_PASSWORD_GRANT: 'no' }, 'DRIVEGATE_PASSWORD_GRANT: .*boolean'],
+  [{ DRIVEGATE_PASSWORD_GRANT: 'never' }, 'DRIVEGATE_PASSWORD_GRANT: .*boolean'],
   [{ DRIVEGATE_MAX_FILE_BYTES: '10MB' }, 'DRIVEGATE_MAX_FILE_BYTES: .*number'],
   [{ DRIVEGATE_SESSION_SECONDS: '60' }, 'DRIVEGATE_SESSION_SECONDS: .*300'],
   [{ DRIVEGATE_REGION: 'europe' }, 'DRIVEGATE_REGION: must be a region'],
@@ -45,7 +45,7 @@ test.each<[object, string]>([
   [{ DRIVEGATE_CORS_ORIGINS: '*' }, 'DRIVEGATE_CORS_ORIGINS.*no wildcard'],
   [{ DRIVEGATE_CORS_ORIGINS: 'https://*.example.com' }, 'DRIVEGATE_CORS_ORIGINS.*no wildcard'],
   [{ DRIVEGATE_CORS_ORIGINS: 'null' }, 'DRIVEGATE_CORS_ORIGINS.*must be an origin'],
-  [{ DRIVEGATE_COOKIE_DOMAIN: 'https://example.com' }, 'DRIVEGATE_COOKIE_DOMAIN: must be a host'],
+  [{ DRIVEGATE_COOKIE_DOMAIN: 'example com' }, 'DRIVEGATE_COOKIE_DOMAIN: must be a host'],
   [{ DRIVEGATE_ALLOWED_TYPES: 'png' }, 'DRIVEGATE_ALLOWED_TYPES.*image/'],
   [{ DRIVEGATE_GOOGLE_URL: 'https://example.com' }, 'DRIVEGATE_GOOGLE_URL: must be on loopback'],
   [{ DRIVEGATE_GOOGLE_HOSTED_DOMAIN: 'example.com' }, 'set DRIVEGATE_GOOGLE_CLIENT_IDS'],

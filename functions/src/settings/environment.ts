@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { misconfigured } from '../core/errors.js';
-import { parseJson } from '../core/validate.js';
+import { parseBoolean } from '../core/text.js';
+import { isRecord, parseJson } from '../core/validate.js';
 import { settingsSchema } from './schema.js';
 
 export const SEAL_KEYS = 'DRIVEGATE_SEAL_KEYS';
@@ -10,19 +11,60 @@ export function variableName(setting: string): string {
   return `DRIVEGATE_${setting.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 }
 
+/** Without what a shell, `docker --env-file` or a word processor leaves around a value. */
+function unwrap(text: string): string {
+  const trimmed = text.replace(
+    /^[\s\u200B\u200E\u200F\u2060]+|[\s\u200B\u200E\u200F\u2060]+$/g,
+    '',
+  );
+  return /^(?:"[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’)$/.test(trimmed)
+    ? trimmed.slice(1, -1).trim()
+    : trimmed;
+}
+
+const BINARY_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
+
+/** `10MB` is left to be refused: it is 10,000,000 bytes to some people and 10,485,760 to others. */
+function toNumber(setting: string, text: string): unknown {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([KMGT]iB)$/i.exec(text) ?? [];
+  const power = BINARY_UNITS.findIndex((known) => known.toLowerCase() === unit.toLowerCase()) + 1;
+  if (power > 0 && setting.endsWith('Bytes')) return Math.round(Number(amount) * 1024 ** power);
+  const number = /^\d+$|^\d{1,3}([_,]\d{3})+$/.test(text)
+    ? Number(text.replace(/\D/g, ''))
+    : parseJson(text);
+  if (typeof number === 'number') return number;
+  const units = setting.endsWith('Bytes') ? ` of bytes, or of ${BINARY_UNITS.join(', ')}` : '';
+  throw misconfigured(`Settings: ${variableName(setting)}: must be a whole number${units}.`);
+}
+
+function toList(text: string): string[] {
+  const items = text.replace(/^\[(.*)\]$/s, '$1').split(/[\s,;]+/);
+  return items.map(unwrap).filter(Boolean);
+}
+
 /** Text that does not convert is passed on as it is, for the schema to refuse by name. */
 function convert(setting: string, schema: z.ZodType, text: string): unknown {
-  const type = schema instanceof z.ZodDefault ? schema.unwrap() : schema;
-  if (setting === 'issuers' || type instanceof z.ZodBoolean || type instanceof z.ZodNumber) {
-    return parseJson(text) ?? text;
+  const isWrapped = schema instanceof z.ZodDefault || schema instanceof z.ZodOptional;
+  const type = isWrapped ? schema.unwrap() : schema;
+  if (setting === 'issuers') {
+    const json = parseJson(text) ?? text;
+    return isRecord(json) ? [json] : json;
   }
-  return type instanceof z.ZodArray ? text.split(/[\s,]+/).filter(Boolean) : text;
+  if (type instanceof z.ZodBoolean) return parseBoolean(text) ?? text;
+  if (type instanceof z.ZodNumber) return toNumber(setting, text);
+  if (type instanceof z.ZodEnum) return text.toLowerCase().replace(/[_ ]/g, '-');
+  return type instanceof z.ZodArray ? toList(text) : text;
 }
 
 export function readVariables(env: NodeJS.ProcessEnv): Record<string, unknown> {
   const values: Record<string, unknown> = {};
   for (const [setting, schema] of Object.entries(settingsSchema.shape)) {
-    const text = env[variableName(setting)]?.trim();
+    const name = variableName(setting);
+    const text = unwrap(env[name] ?? '');
+    // What the Firebase CLI makes of a letter in Windows-1252 or another code page.
+    if (text.includes('\uFFFD')) {
+      throw misconfigured(`${name} has lost a character. Save .env in the UTF-8 encoding.`);
+    }
     if (text) values[setting] = convert(setting, schema, text);
   }
   return values;

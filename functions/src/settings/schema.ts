@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import * as pasted from './pasted.js';
 
 const text = z.string().trim().min(1);
 const count = z.int().positive();
@@ -18,45 +19,56 @@ export function isSafeUrl(value: string): boolean {
 export const safeUrl = text.refine(isSafeUrl, 'must be an https URL (http only on loopback)');
 const withoutTrailingSlash = (url: string): string => url.replace(/\/+$/, '');
 
-const origin = text.refine(
-  (value) => URL.parse(value)?.origin === value && !value.includes('*'),
-  'must be an origin such as https://app.example.com, with no path and no wildcard',
-);
+const origin = text
+  .overwrite((value) => pasted.originIn(value) ?? value)
+  .refine(pasted.originIn, 'must be an origin such as https://app.example.com, with no wildcard');
+const host = text.overwrite(pasted.hostIn).regex(/^[a-z0-9.-]+$/, 'must be a host name');
+const clientId = text
+  .overwrite(pasted.clientIdIn)
+  .refine((value) => !value.startsWith('GOCSPX-'), "must be the client's id, not its secret");
 
 /** Every setting. In the environment, `publicUrl` is spelt `DRIVEGATE_PUBLIC_URL`. */
 export const settingsSchema = z.strictObject({
-  region: text.regex(/^[a-z]+-[a-z]+\d+$/, 'must be a region name').default('us-central1'),
+  region: text
+    .overwrite(pasted.regionIn)
+    .regex(/^[a-z]+-[a-z]+\d+$/, 'must be a region name')
+    .default('us-central1'),
   publicUrl: safeUrl
+    .overwrite(pasted.baseUrlIn)
     .regex(/^[^?#]*$/, 'must have no query or fragment')
-    .transform(withoutTrailingSlash)
     .optional(),
   maxInstances: count.default(10),
+  minInstances: z.int().min(0).default(0),
   group: text.regex(/^[a-z][a-z0-9]*$/i, 'must be letters and digits').optional(),
   database: text
+    .overwrite(pasted.databaseIn)
     .regex(/^(\(default\)|[a-z][a-z0-9-]{2,61}[a-z0-9])$/, 'must be the id of a Firestore database')
     .default('(default)'),
   separateCallables: z.boolean().default(true),
   corsOrigins: z.array(origin).default([]),
   enforceAppCheck: z.boolean().default(false),
 
-  apiKey: text.optional(),
+  apiKey: text.overwrite(pasted.apiKeyIn).optional(),
   passwordGrant: z.boolean().default(true),
   passwordLogin: z.boolean().default(true),
   basicAuth: z.boolean().default(false),
   tenants: z.array(text).default([]),
   sessionSeconds: z.int().min(300).max(1_209_600).default(432_000),
-  cookieDomain: text.regex(/^[a-z0-9.-]+$/i, 'must be a host name').optional(),
+  cookieDomain: host.optional(),
 
-  oauthClientId: text.optional(),
-  googleClientIds: z.array(text).default([]),
-  googleAuthorizedParties: z.array(text).default([]),
-  googleHostedDomain: text.optional(),
+  oauthClientId: clientId.optional(),
+  googleClientIds: z.array(clientId).default([]),
+  googleAuthorizedParties: z.array(clientId).default([]),
+  googleHostedDomain: host.optional(),
   issuers: z
     .array(z.looseObject({ secretName: text.optional() }), 'must be a JSON list of issuers')
     .default([]),
 
   drive: z.enum(['off', 'user', 'owner', 'shared-drive']).optional(),
-  sharedDriveId: text.optional(),
+  sharedDriveId: text
+    .overwrite(pasted.driveIdIn)
+    .regex(/^[\w-]+$/, "must be a shared drive's id, or the address of its top folder")
+    .optional(),
   folderName: text.default('Drivegate'),
   dailyQuotaBytes: count.default(1024 ** 3),
   maxFileBytes: count.default(5120 * 1000 ** 3),
