@@ -13,6 +13,17 @@ SwaggerUIBundle({
   requestInterceptor: (request: RequestInit) => Object.assign(request, { credentials: 'omit' }),
 }).initOAuth({ clientId: 'swagger-ui', usePkceWithAuthorizationCodeGrant: true });
 
+// Each field of the Authorize dialog takes the focus as it appears, so the last would keep it.
+let shownDialog: Element | null = null;
+new MutationObserver(() => {
+  const dialog = document.querySelector('.modal-ux-content');
+  if (dialog && dialog !== shownDialog) {
+    dialog.querySelector('input')?.focus();
+    dialog.scrollTo(0, 0);
+  }
+  shownDialog = dialog;
+}).observe(document.body, { childList: true, subtree: true });
+
 document.documentElement.classList.toggle(
   'dark-mode',
   matchMedia('(prefers-color-scheme: dark)').matches,
