@@ -162,7 +162,7 @@ test("above the platform's limit, a file comes in ranges", async () => {
     (await me.call(`POST /api/v1/uploads/${upload.id}/complete`)).body.id,
   );
 
-  expect(await follow(url)).toMatchObject(problem(413, 'too_large', /Range.*webContentLink/));
+  expect(await follow(url)).toMatchObject(problem(413, 'too_large', /in parts with Range/));
   const first = await follow(url, { range: 'bytes=0-' });
   expect(first.headers['content-range']).toBe(`bytes 0-${30 * MiB - 1}/${31 * MiB}`);
   const rest = await follow(url, { range: `bytes=${30 * MiB}-` });

@@ -1,57 +1,124 @@
+import { addAbortListener } from 'node:events';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import type { DriveClient } from './client.js';
 import { GoogleFailure } from './failure.js';
 
+/** How long Drive may keep a reader waiting for its next bytes. */
+const SILENCE_MS = 15_000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+interface Reply {
+  status: number;
+  data: Readable;
+  connection: AbortController;
+}
+
+/** Waits for `work`, and closes the connection if that takes too long. */
+async function within<T>(ms: number, connection: AbortController, work: Promise<T>): Promise<T> {
+  const timer = setTimeout(() => connection.abort(), ms);
+  try {
+    return await work;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Waits for `work`, but not past the signal: a pause before a retry may be long. */
+function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const listener = addAbortListener(signal, () => reject(signal.reason as Error));
+    void work.then(resolve, reject).finally(() => listener[Symbol.dispose]());
+  });
+}
+
+/** Gives nothing once `signal` has aborted, which ends the client's retries. */
 function request(
   drive: DriveClient,
   fileId: string,
   range: string,
-  signal: AbortSignal | undefined,
-): Promise<{ status: number; data: Readable }> {
-  return drive.call(async (api, { headers, ...options }) => {
-    const reply = await api.files.get(
-      { fileId, alt: 'media', supportsAllDrives: true },
-      {
-        ...options,
-        headers: { ...headers, range },
-        timeout: drive.deadline.timeout(),
-        ...(signal && { signal }),
-        responseType: 'stream',
-        // The client's own error would lose the body of a stream, and with it the reason.
-        validateStatus: () => true,
-      },
-    );
-    if (reply.status < 300) return reply;
-    const retryAfter = new Headers(reply.headers as Record<string, string>).get('retry-after');
-    throw new GoogleFailure(reply.status, await text(reply.data), retryAfter);
+  signal: AbortSignal,
+): Promise<Reply | undefined> {
+  // The client's own `timeout` is left out: it would hold each reply in memory until it ran out.
+  return drive.call(async (api, { headers, timeout, ...options }) => {
+    if (signal.aborted) return undefined;
+    const connection = new AbortController();
+    addAbortListener(signal, () => connection.abort());
+    const ask = async (): Promise<Reply> => {
+      const reply = await api.files.get(
+        { fileId, alt: 'media', supportsAllDrives: true },
+        {
+          ...options,
+          headers: { ...headers, range },
+          signal: connection.signal,
+          responseType: 'stream',
+          // The client's own error would lose the body of a stream, and with it the reason.
+          validateStatus: () => true,
+        },
+      );
+      if (reply.status < 300) return { status: reply.status, data: reply.data, connection };
+      const retryAfter = new Headers(reply.headers as Record<string, string>).get('retry-after');
+      throw new GoogleFailure(reply.status, await text(reply.data), retryAfter);
+    };
+    return within(timeout, connection, ask()).catch((error: unknown) => {
+      if (signal.aborted) return undefined;
+      throw error;
+    });
   });
 }
 
-/** The bytes from `start` up to but not including `end`. A broken download goes on where it broke. */
+/** A reply's bytes, for as long as they come. The caller judges by what is still missing. */
+async function* chunksOf({ data, connection }: Reply): AsyncGenerator<Buffer> {
+  const chunks = (data as AsyncIterable<Buffer, undefined>)[Symbol.asyncIterator]();
+  for (;;) {
+    const next = await within(SILENCE_MS, connection, chunks.next()).catch(() => undefined);
+    if (!next || next.done) return;
+    yield next.value;
+  }
+}
+
+/**
+ * The bytes from `start` up to but not including `end`. A broken download goes on where it broke.
+ * When `signal` aborts or the reader stops, the connection to Drive is closed at once.
+ */
 export async function* download(
   drive: DriveClient,
   fileId: string,
   start: number,
   end: number,
-  signal?: AbortSignal,
+  signal: AbortSignal = new AbortController().signal,
 ): AsyncGenerator<Buffer> {
   let position = start;
   for (let failures = 1; position < end; failures++) {
-    const { status, data } = await request(drive, fileId, `bytes=${position}-${end - 1}`, signal);
-    // A 200 starts from the first byte, whatever was asked.
-    let offset = status === 206 ? position : 0;
+    signal.throwIfAborted();
+    const attempt = new AbortController();
+    const listener = addAbortListener(signal, () => attempt.abort());
+    // A reader that neither reads nor leaves must not hold the connection for ever.
+    const timer = setTimeout(() => attempt.abort(), drive.deadline.timeout(MAX_TIMER_MS)).unref();
     try {
-      for await (const chunk of data as AsyncIterable<Buffer>) {
+      const range = `bytes=${position}-${end - 1}`;
+      const reply = await unlessAborted(signal, request(drive, fileId, range, attempt.signal));
+      // A 200 starts from the first byte, whatever was asked.
+      let offset = reply?.status === 206 ? position : 0;
+      for await (const chunk of reply ? chunksOf(reply) : []) {
         const wanted = chunk.subarray(position - offset, end - offset);
         offset += chunk.length;
         position += wanted.length;
-        if (wanted.length > 0) yield wanted;
+        if (wanted.length > 0) {
+          failures = 1;
+          yield wanted;
+        }
+        signal.throwIfAborted();
         if (offset > end) return;
       }
-    } catch {
-      // Judged below, by what is still missing.
+    } finally {
+      clearTimeout(timer);
+      listener[Symbol.dispose]();
+      attempt.abort();
     }
-    if (position < end) await drive.deadline.backOff(new GoogleFailure(0), failures);
+    signal.throwIfAborted();
+    if (position < end) {
+      await unlessAborted(signal, drive.deadline.backOff(new GoogleFailure(0), failures));
+    }
   }
 }

@@ -1,15 +1,12 @@
 import { pipeline } from 'node:stream/promises';
-import { create as disposition } from 'content-disposition';
 import type { Request, Response } from 'express';
-import { codeOf, DrivegateError } from '../core/errors.js';
+import { DrivegateError } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
+import { parseBoolean } from '../core/text.js';
 import type { Content } from '../files/content.js';
-import { queryOf } from '../http/request.js';
+import { searchParamsOf } from '../http/request.js';
+import { contentTypeOf, dispositionOf, savedName } from './presentation.js';
 
-/** Types that a browser shows without running anything. Every other type is a download. */
-const PASSIVE = /^(image\/(png|jpeg|gif|webp|avif|bmp)|(audio|video)\/[\w.-]+|text\/plain)$/;
-/** Under their own types these could be loaded by a page whose policy trusts our origin. */
-const LOADABLE = /script|^text\/css$|wasm/;
 const SANDBOX =
   "sandbox; default-src 'none'; img-src 'self' data:; media-src 'self'; style-src 'unsafe-inline'";
 
@@ -19,7 +16,8 @@ interface Span {
   partial: boolean;
 }
 
-function spanOf(req: Request, res: Response, size: number, etag: string): Span {
+/** Undefined when the whole file is asked for and one reply cannot hold it. */
+function spanOf(req: Request, res: Response, size: number, etag: string): Span | undefined {
   const stillSame = (req.headers['if-range'] ?? etag) === etag;
   const ranges =
     stillSame && /^bytes=\d*-\d*$/.test(req.headers.range ?? '') ? req.range(size) : undefined;
@@ -41,14 +39,15 @@ function spanOf(req: Request, res: Response, size: number, etag: string): Span {
       partial: true,
     };
   }
-  if (size <= limits.responseBytes || req.method === 'HEAD') {
-    return { start: 0, end: size, partial: false };
-  }
-  throw new DrivegateError(
-    'too_large',
+  const fits = size <= limits.responseBytes || req.method === 'HEAD';
+  return fits ? { start: 0, end: size, partial: false } : undefined;
+}
+
+function tooLarge(name: string, size: number): DrivegateError {
+  const detail =
     `A function can send ${inUnits(limits.responseBytes)} at once, and the file has ${size} bytes. ` +
-      'Ask for it in parts with Range, or use its webContentLink.',
-  );
+    "Ask for it in parts with Range, as Drivegate's clients do.";
+  return new DrivegateError('too_large', detail, { members: { name, size } });
 }
 
 function isFresh(req: Request, etag: string): boolean {
@@ -56,37 +55,54 @@ function isFresh(req: Request, etag: string): boolean {
   return known.some((tag) => [etag, `W/${etag}`, '*'].includes(tag.trim()));
 }
 
-export async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
-  const { name, mimeType, size } = content.file;
-  const etag = `"${content.version}"`;
+function cacheControl({ cache }: Content): string {
   // Kept by the browser but asked about every time, so that a revocation takes hold at once.
-  const validators = { etag, 'cache-control': 'private, no-cache' };
+  if (!cache?.seconds) return 'private, no-cache';
+  return `${cache.shared ? 'public' : 'private'}, max-age=${cache.seconds}`;
+}
+
+function wantsDownload(req: Request): boolean {
+  const value = searchParamsOf(req).get('download');
+  return value !== null && parseBoolean(value) !== false;
+}
+
+export async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
+  const { mimeType, size } = content.file;
+  const etag = `"${content.version}"`;
+  const validators = { etag, 'cache-control': cacheControl(content) };
   res.setHeader('accept-ranges', 'bytes');
   if (isFresh(req, etag)) return void res.writeHead(304, validators).end();
 
-  const { start, end, partial } = spanOf(req, res, size, etag);
-  const chunks = content.read(start, req.method === 'HEAD' ? start : end);
-  // Read before the headers go, while a failure can still be explained.
-  const first = await chunks.next();
-  const inline = PASSIVE.test(mimeType) && !('download' in queryOf(req));
-  res.writeHead(partial ? 206 : 200, {
-    ...validators,
-    'content-type':
-      LOADABLE.test(mimeType) || !/^[\w.+-]+\/[\w.+-]+$/.test(mimeType)
-        ? 'application/octet-stream'
-        : mimeType,
-    // With a length, the platform's larger limit for replies that are not streamed applies.
-    'content-length': end - start,
-    ...(partial && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
-    'content-disposition': disposition(name.replace(/[/\\\p{Cc}]/gu, '_'), {
-      type: inline ? 'inline' : 'attachment',
-    }),
-    'content-security-policy': SANDBOX,
-    'referrer-policy': 'no-referrer',
-  });
-  if (!first.done) res.write(first.value);
-  await pipeline(chunks, res).catch((error: unknown) => {
-    // The reader left, as players do whenever they seek.
-    if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error;
-  });
+  const name = await savedName(content.file.name, mimeType);
+  const span = spanOf(req, res, size, etag);
+  if (!span) throw tooLarge(name, size);
+  const { start, end, partial } = span;
+
+  // Players leave whenever they seek, and may have done so while the file was looked up.
+  if (res.destroyed) return;
+  const left = new AbortController();
+  res.once('close', () => left.abort());
+  const chunks = content.read(start, req.method === 'HEAD' ? start : end, left.signal);
+  try {
+    // Read before the headers go, while a failure can still be explained.
+    const first = await chunks.next();
+    const bytes = first.done ? Buffer.of() : first.value;
+    const sample = { bytes, isStart: start === 0, isEnd: start + bytes.length === size };
+    res.writeHead(partial ? 206 : 200, {
+      ...validators,
+      'content-type': contentTypeOf(mimeType, sample),
+      // With a length, the platform's larger limit for replies that are not streamed applies.
+      'content-length': end - start,
+      ...(partial && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
+      'content-disposition': dispositionOf(name, mimeType, wantsDownload(req)),
+      'content-security-policy': SANDBOX,
+      'referrer-policy': 'no-referrer',
+    });
+    res.write(bytes);
+    await pipeline(chunks, res);
+  } catch (error) {
+    if (!left.signal.aborted || error instanceof DrivegateError) throw error;
+  } finally {
+    await chunks.return(undefined);
+  }
 }

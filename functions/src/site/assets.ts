@@ -9,6 +9,7 @@ import { lazy } from '../core/async.js';
 const ASSETS = [
   'app.js',
   'docs.js',
+  'download.js',
   'style.css',
   'swagger/swagger-ui-bundle.js',
   'swagger/swagger-ui.css',

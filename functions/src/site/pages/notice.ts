@@ -6,8 +6,8 @@ import { page, type Page } from './page.js';
 export interface Notice {
   title: string;
   message: string;
-  /** The way on from here. */
-  action: { href: string; label: string };
+  /** The way on from here, if there is one. */
+  action?: { href: string; label: string };
 }
 
 export function noticePage(settings: Settings, { title, message, action }: Notice): Page {
@@ -18,7 +18,7 @@ export function noticePage(settings: Settings, { title, message, action }: Notic
       <div class="card stack">
         <h1>${title}</h1>
         <p class="muted">${message}</p>
-        <a class="button primary" href="${action.href}">${action.label}</a>
+        ${action && html`<a class="button primary" href="${action.href}">${action.label}</a>`}
       </div>
     </main>`,
   });

@@ -1,0 +1,15 @@
+import type { Router } from 'express';
+import type { Services } from '../services.js';
+
+export function addLinkRoute(router: Router, { links }: Services): void {
+  router.get('/v1/links/:token', async (req, res) => {
+    // The link is the credential, and is meant for other sites' pages.
+    res.setHeader('access-control-allow-origin', '*');
+    res.removeHeader('access-control-allow-credentials');
+    res.setHeader('cross-origin-resource-policy', 'cross-origin');
+    // Chat and mail programs take the punctuation after a link for part of it.
+    const token = req.params.token.replace(/[^\w-]{1,4}$/, '');
+    const content = await links.follow(token);
+    await (await import('./content.js')).sendContent(req, res, content);
+  });
+}

@@ -1,0 +1,79 @@
+import { create as createDisposition } from 'content-disposition';
+import { markedEncoding } from '../core/text.js';
+
+/** Types that a browser shows without running anything. Every other type is a download. */
+const PASSIVE = /^(image\/(a?png|jpeg|gif|webp|avif|bmp)|(audio|video)\/[\w.-]+|text\/plain)$/;
+/** Under their own types these could be loaded by a page whose policy trusts our origin. */
+const LOADABLE = /script|^text\/css$|wasm/;
+
+/** Types whose files are never named after anything else. No program's or page's is among them. */
+const MEDIA = /^(image(?!\/svg)|audio|video)\/|^application\/pdf$/;
+/** Types that files of many extensions have, so that any extension is believed. */
+const DOCUMENT =
+  /^text\/(plain|csv|calendar|vcard|markdown)$|^application\/(json|g?zip|rtf|msword|epub\+zip|vnd\.(ms-(excel|powerpoint)$|openxmlformats-|oasis\.))/;
+/** Where the registry's first extension is not the one that systems know. */
+const USUAL_EXTENSIONS = new Map([
+  ['audio/mpeg', 'mp3'],
+  ['audio/ogg', 'ogg'],
+  ['audio/aac', 'aac'],
+  ['audio/flac', 'flac'],
+  ['video/quicktime', 'mov'],
+]);
+
+const familyOf = (type: string): string => type.replace(/^(audio|video)\/.*|(?<=^image)\/.*/, '');
+
+/** A name to save a file under: one that is safe as a path, and opens with a double click. */
+export async function savedName(name: string, mimeType: string): Promise<string> {
+  // Direction marks can make `fdp.exe` read as `exe.pdf`.
+  const safe = name.replace(/[/\\\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, '_');
+  const isMedia = MEDIA.test(mimeType);
+  if (!isMedia && !DOCUMENT.test(mimeType)) return safe;
+  const suffix = /\.\d?[a-z]\w*$/i.exec(safe)?.[0];
+  if (suffix && !isMedia) return safe;
+  const { extension, lookup } = await import('mime-types');
+  const named = suffix && lookup(suffix);
+  if (named && familyOf(named) === familyOf(mimeType)) return safe;
+  const usual = USUAL_EXTENSIONS.get(mimeType) ?? extension(mimeType);
+  return usual && suffix?.toLowerCase() !== `.${usual}` ? `${safe}.${usual}` : safe;
+}
+
+export function dispositionOf(name: string, mimeType: string, forceDownload: boolean): string {
+  return createDisposition(name, {
+    type: PASSIVE.test(mimeType) && !forceDownload ? 'inline' : 'attachment',
+    // For `curl -OJ`. The default has question marks, which Windows does not allow in a name.
+    fallback: name
+      .normalize('NFD')
+      .replace(/\p{M}/gu, '')
+      .replace(/[^ -~]/gu, '_'),
+  });
+}
+
+/** A stretch of a file's bytes, which may begin or end inside a character. */
+export interface Sample {
+  bytes: Buffer;
+  isStart: boolean;
+  isEnd: boolean;
+}
+
+/** Undefined for a legacy code page, which browsers guess better than a label would. */
+function charsetIn({ bytes, isStart, isEnd }: Sample): string | undefined {
+  const marked = isStart ? markedEncoding(bytes) : undefined;
+  if (marked) return marked;
+  const firstWhole = isStart ? 0 : bytes.subarray(0, 4).findIndex((byte) => byte >> 6 !== 0b10);
+  try {
+    const decoder = new TextDecoder('utf-8', { fatal: true });
+    decoder.decode(bytes.subarray(firstWhole < 0 ? 3 : firstWhole), { stream: !isEnd });
+    return 'utf-8';
+  } catch {
+    return undefined;
+  }
+}
+
+export function contentTypeOf(mimeType: string, sample: Sample): string {
+  if (LOADABLE.test(mimeType) || !/^[\w.+-]+\/[\w.+-]+$/.test(mimeType)) {
+    return 'application/octet-stream';
+  }
+  // HTML and XML name their own.
+  const charset = /^text\/(?!html$|xml$)/.test(mimeType) && charsetIn(sample);
+  return charset ? `${mimeType}; charset=${charset}` : mimeType;
+}
