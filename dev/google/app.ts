@@ -6,6 +6,7 @@ import { UploadSessions } from './drive/sessions.js';
 import { DriveStore } from './drive/store.js';
 import type { Call } from './http/call.js';
 import type { FaultControls } from './http/faults.js';
+import { requireLength } from './http/front-end.js';
 import { callServer, Network } from './http/serve.js';
 import { adminRoutes } from './identity/admin.js';
 import { type IdentityControls, identityControls } from './identity/controls.js';
@@ -43,7 +44,7 @@ export function createGoogle(
 ): { app: Express; controls: Controls } {
   const { client, apiKey, accounts, keys } = project;
   const store = new DriveStore(dataDir);
-  const grants = new Grants();
+  const grants = new Grants((email) => store.onRevoke(email));
   const users = new Users();
   const sessions = new UploadSessions();
   const network = new Network();
@@ -51,6 +52,7 @@ export function createGoogle(
 
   const app = express().disable('x-powered-by').disable('etag');
   app.use(
+    requireLength,
     keyRoutes(serve, keys),
     metadataRoutes(serve, project, grants),
     authorizeRoutes(serve, project, grants),

@@ -22,6 +22,8 @@ export interface Project {
   number: string;
   serviceAccount: string;
   apiKey: string;
+  /** Whether Authentication demands an App Check token beside the API key. */
+  enforceAppCheck: boolean;
   client: OAuthClient;
   accounts: Accounts;
   keys: Keys;
@@ -36,6 +38,7 @@ export function createProject(url: string, options: ProjectOptions): Project {
     number: PROJECT_NUMBER,
     serviceAccount: `${PROJECT_NUMBER}-compute@developer.gserviceaccount.com`,
     apiKey: 'stand-in-api-key',
+    enforceAppCheck: false,
     client: {
       id: `${PROJECT_NUMBER}-web.apps.googleusercontent.com`,
       secret: 'stand-in-client-secret',

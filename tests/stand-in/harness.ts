@@ -18,8 +18,8 @@ afterEach(async () => {
   await google.close();
 });
 
-export const oauthClient = (options = {}) =>
-  new auth.OAuth2({
+export function oauthClient(options: any = {}) {
+  const client = new auth.OAuth2({
     clientId: google.client.id,
     clientSecret: google.client.secret,
     endpoints: {
@@ -29,6 +29,9 @@ export const oauthClient = (options = {}) =>
     },
     ...options,
   });
+  // The constructor would drop an empty one, which is what Android's codes need.
+  return Object.assign(client, { redirectUri: options.redirectUri ?? '' });
+}
 
 function driveThrough(client: any) {
   const api = drive({ version: 'v3', auth: client, rootUrl: google.url, retry: false });

@@ -27,6 +27,17 @@ async function verified(token: any) {
   return (await jwtVerify(token, keys, { audience: google.client.id })).payload;
 }
 
+test("Android's code needs a redirect_uri, though an empty one", async () => {
+  const exchange = (more: object) => {
+    const { id: client_id, secret: client_secret } = google.client;
+    const code = google.oauth.serverAuthCode('demo@example.com');
+    const form = { grant_type: 'authorization_code', client_id, client_secret, code, ...more };
+    return post('/token', new URLSearchParams(form));
+  };
+  expect(await exchange({})).toMatchObject({ status: 400, error: 'invalid_request' });
+  expect(await exchange({ redirect_uri: '' })).toMatchObject({ status: 200 });
+});
+
 test('the code flow checks PKCE, carries the nonce and spends its code', async () => {
   const { codeVerifier, codeChallenge } = await web().generateCodeVerifierAsync();
   const params = { code_challenge: codeChallenge, code_challenge_method: 'S256', nonce: 'n' };

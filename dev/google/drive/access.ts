@@ -29,6 +29,7 @@ export function authenticate(drive: Drive, req: Request): Visit {
     const message = 'Request had insufficient authentication scopes.';
     throw driveError(403, 'insufficientPermissions', message);
   }
+  if (req.method !== 'GET') drive.store.writeLimit.admit(access.email, drive.store.quirks);
   const fullScope = access.scopes.includes(DRIVE);
   return { ...drive, email: access.email, fullScope, query: queryOf(req) };
 }

@@ -33,7 +33,15 @@ export function linkRoutes(serve: Serve, { store }: Drive): Router {
 
   function download(req: Request): Reply {
     if (isEmbedded(req)) throw refusal(403, 'Forbidden', 'Other sites cannot embed this file.');
-    const file = publicFile(queryOf(req).get('id') ?? '');
+    const query = queryOf(req);
+    const file = publicFile(query.get('id') ?? '');
+    if (file.size >= store.quirks.virusScanBytes && !query.has('confirm')) {
+      return page(
+        'Virus scan warning',
+        `<p>${escapeHtml(file.name)} is too large to scan for viruses.</p>
+        <a href="/uc?id=${file.id}&amp;export=download&amp;confirm=t">Download anyway</a>`,
+      );
+    }
     const reply = bytesReply(file, req);
     const headers = {
       ...reply.headers,

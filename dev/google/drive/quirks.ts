@@ -1,5 +1,13 @@
 /** Behaviour that the real Drive shows now and then, or may show. */
 export interface Quirks {
+  /** What one account can keep up. `Infinity` lifts the limit. */
+  writesPerSecond: number;
+  /** How many writes an idle account may make at once. */
+  writeBurst: number;
+  /** After a revocation, `drive.file` no longer sees the app's earlier files. */
+  revokeHidesFiles: boolean;
+  /** From this size, `webContentLink` answers with a page instead of the bytes. */
+  virusScanBytes: number;
   /** Lists come in short and empty pages. */
   shortPages: boolean;
   /** How long a new file stays out of lists. It can be read by id at once. */
@@ -26,10 +34,14 @@ export interface Quirks {
 }
 
 export const defaultQuirks = (): Quirks => ({
+  writesPerSecond: 3,
+  writeBurst: 60,
+  revokeHidesFiles: true,
+  virusScanBytes: 25 * 2 ** 20,
   shortPages: false,
   listLagMs: 0,
   namesIgnoreCase: true,
-  createdTimeSortLimit: Infinity,
+  createdTimeSortLimit: 5000,
   omitSha256: false,
   corruptNextUpload: false,
   ignoreDeclaredLength: false,

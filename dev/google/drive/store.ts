@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { randomId, stableId } from '../values.js';
 import { Content, type StoredBytes } from './content.js';
 import { defaultQuirks, type Quirks } from './quirks.js';
+import { WriteLimit } from './write-limit.js';
 
 export const FOLDER = 'application/vnd.google-apps.folder';
 
@@ -47,6 +48,7 @@ export type NewFile = Pick<DriveFile, 'name' | 'mimeType' | 'owner' | 'parents'>
 
 export class DriveStore {
   readonly quirks = defaultQuirks();
+  readonly writeLimit = new WriteLimit();
   readonly sharedDrives = new Set<string>();
   readonly generatedIds = new Set<string>();
   /** Never shrinks: deleting a file does not free its id. */
@@ -139,6 +141,10 @@ export class DriveStore {
     if (changes.parents && changes.parents[0] !== file.parents[0]) file.unflagged = false;
     const stamp = { modifiedTime: new Date().toISOString(), version: ++this.#changes };
     return Object.assign(file, stamp, changes);
+  }
+
+  onRevoke(owner: string): void {
+    if (this.quirks.revokeHidesFiles) for (const file of this.files(owner)) file.byApp = false;
   }
 
   remove(file: DriveFile): void {

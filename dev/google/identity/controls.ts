@@ -14,6 +14,7 @@ export interface IdentityControls {
   idToken(uid: string, claims?: Claims, tenantId?: string): Promise<string>;
   sessionCookie(uid: string, claims?: Claims): Promise<string>;
   appCheckToken(claims?: Claims): Promise<string>;
+  enforceAppCheck(enforced: boolean): void;
 }
 
 export function identityControls(project: Project, users: Users): IdentityControls {
@@ -28,6 +29,7 @@ export function identityControls(project: Project, users: Users): IdentityContro
     idToken: (uid, claims, tenantId) => keys.firebase.sign({ ...usual(uid, tenantId), ...claims }),
     sessionCookie: (uid, claims) =>
       keys.session.sign({ ...cookieClaims(project, usual(uid), 24 * HOUR_SECONDS), ...claims }),
+    enforceAppCheck: (enforced) => void (project.enforceAppCheck = enforced),
     appCheckToken: (claims) =>
       keys.appCheck.sign({
         iss: `https://firebaseappcheck.googleapis.com/${project.number}`,

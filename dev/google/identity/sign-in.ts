@@ -99,6 +99,10 @@ export function signInRoutes(serve: Serve, project: Project, users: Users): Rout
     (answer: (req: Request) => Promise<object>): Handler =>
     async (req) => {
       checkApiKey(queryOf(req).get('key') ?? req.get('X-Goog-Api-Key'), project.apiKey);
+      const appCheckToken = req.get('X-Firebase-AppCheck') ?? '';
+      if (project.enforceAppCheck && !(await project.keys.appCheck.verify(appCheckToken, {}))) {
+        throw identityError('Firebase App Check token is invalid.', 401);
+      }
       return { json: await answer(req) };
     };
 

@@ -10,6 +10,10 @@ export interface OAuthControls {
   serverAuthCode(email: string, options?: AndroidCodeOptions): string;
   hasGrant(email: string): boolean;
   revokeGrant(email: string): void;
+  /** Ends the account's tokens but not its grant, as a consent screen in testing does weekly. */
+  expireRefreshTokens(email: string): void;
+  /** As if the account's refresh tokens came from an OAuth client that has been replaced. */
+  moveToEarlierClient(email: string): void;
   /** Expires every access token that Drive would take. */
   expireAccessTokens(): void;
 }
@@ -21,6 +25,8 @@ export function oauthControls(project: Project, grants: Grants): OAuthControls {
     serverAuthCode: (email, asked) => serverAuthCode(grants, accounts.ensure(email), asked),
     hasGrant: (email) => grants.has(email.toLowerCase()),
     revokeGrant: (email) => grants.revoke(email.toLowerCase()),
+    expireRefreshTokens: (email) => grants.expireRefreshTokens(email.toLowerCase()),
+    moveToEarlierClient: (email) => grants.moveToEarlierClient(email.toLowerCase()),
     expireAccessTokens: () => grants.expireDriveTokens(),
   };
 }

@@ -15,6 +15,11 @@ export interface AuthorizationCode extends Access {
   challenge?: { value: string; method: string };
 }
 
+interface OfflineAccess extends Access {
+  /** Issued to an OAuth client that the project has since replaced. */
+  earlierClient?: true;
+}
+
 type Expiring<T> = T & { expiresAt: number };
 
 const CODE_LIFETIME_MS = 600_000;
@@ -24,7 +29,12 @@ export class Grants {
   readonly #scopes = new Map<string, string[]>();
   readonly #codes = new Map<string, Expiring<AuthorizationCode>>();
   readonly #accessTokens = new Map<string, Expiring<Access>>();
-  readonly #refreshTokens = new Map<string, Access>();
+  readonly #refreshTokens = new Map<string, OfflineAccess>();
+  readonly #onRevoke: (email: string) => void;
+
+  constructor(onRevoke: (email: string) => void) {
+    this.#onRevoke = onRevoke;
+  }
 
   has(email: string): boolean {
     return this.#scopes.has(email);
@@ -44,9 +54,9 @@ export class Grants {
   /** Google cannot revoke one token alone: the whole grant goes. */
   revoke(email: string): void {
     this.#scopes.delete(email);
-    for (const issued of [this.#codes, this.#accessTokens, this.#refreshTokens]) {
-      for (const [token, access] of issued) if (access.email === email) issued.delete(token);
-    }
+    this.#onRevoke(email);
+    this.expireRefreshTokens(email);
+    for (const [code, access] of this.#codes) if (access.email === email) this.#codes.delete(code);
   }
 
   issueCode(details: AuthorizationCode): string {
@@ -68,7 +78,19 @@ export class Grants {
     return token;
   }
 
-  refreshToken(token: string): Access | undefined {
+  moveToEarlierClient(email: string): void {
+    for (const access of this.#refreshTokens.values()) {
+      if (access.email === email) access.earlierClient = true;
+    }
+  }
+
+  expireRefreshTokens(email: string): void {
+    for (const issued of [this.#accessTokens, this.#refreshTokens]) {
+      for (const [token, access] of issued) if (access.email === email) issued.delete(token);
+    }
+  }
+
+  refreshToken(token: string): OfflineAccess | undefined {
     return this.#refreshTokens.get(token);
   }
 

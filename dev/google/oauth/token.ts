@@ -17,7 +17,10 @@ export function tokenRoutes(serve: Serve, project: Project, grants: Grants): Rou
     const code = grants.takeCode(form.code ?? '');
     if (!code) throw oauthError('invalid_grant', 'Bad Request');
     const uris = code.redirectUri ? [code.redirectUri] : ['', ...project.client.redirectUris];
-    if (!uris.includes(form.redirect_uri ?? '')) {
+    if (form.redirect_uri === undefined) {
+      throw oauthError('invalid_request', 'Missing parameter: redirect_uri');
+    }
+    if (!uris.includes(form.redirect_uri)) {
       throw oauthError('redirect_uri_mismatch', 'Bad Request');
     }
     if (!meetsChallenge(code, form.code_verifier)) {
@@ -33,6 +36,7 @@ export function tokenRoutes(serve: Serve, project: Project, grants: Grants): Rou
     }
     const access = grants.refreshToken(form.refresh_token ?? '');
     if (!access) throw oauthError('invalid_grant', 'Token has been expired or revoked.');
+    if (access.earlierClient) throw oauthError('unauthorized_client', 'Unauthorized', 401);
     return { ...access, withRefreshToken: false };
   }
 
