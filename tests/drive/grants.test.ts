@@ -10,6 +10,8 @@ const connect = (email: string, options?: object) =>
     json: { serverAuthCode: world.google.oauth.serverAuthCode(email, options) },
   });
 const status = async () => (await me.call('GET /api/v1/drive')).body;
+const names = async () =>
+  (await me.call('GET /api/v1/files')).body.files.map(({ name }: any) => name);
 const documentOf = async (uid: string) =>
   (await world.firestore()).doc(`drivegateGrants/${userOwner({ uid, tenant: null })}`);
 const withKeys = (...keys: string[]) =>
@@ -48,15 +50,41 @@ test('access tokens refresh by themselves', async () => {
   ]);
 });
 
-test('a grant that died is reported, and connecting again brings the files back', async () => {
-  const { id } = (await me.upload()).body;
-  world.google.oauth.revokeGrant(me.email);
-  expect(await status()).toEqual({ connected: false, email: me.email, reconnectRequired: true });
-  expect(await me.upload()).toMatchObject(
-    problem(409, 'drive_reconnect_required', /Connect it again/),
-  );
-  await connect(me.email);
-  expect((await me.call('GET /api/v1/files')).body.files).toMatchObject([{ id }]);
+test.each([
+  ['expireRefreshTokens', false, ['hello.txt']],
+  ['moveToEarlierClient', true, ['hello.txt']],
+  ['revokeGrant', false, ['hello.txt']],
+  ['revokeGrant', true, []],
+])(
+  'after %s (a revocation hides files: %s), connecting again mends it',
+  async (end, hides, kept) => {
+    world.google.drive.quirks.revokeHidesFiles = hides;
+    await me.upload();
+    world.google.oauth[end](me.email);
+    world.google.oauth.expireAccessTokens();
+    expect(await status()).toEqual({ connected: false, email: me.email, reconnectRequired: true });
+    expect(await me.upload()).toMatchObject(
+      problem(409, 'drive_reconnect_required', /Connect it again/),
+    );
+    await connect(me.email);
+    expect((await me.upload({ filename: 'new.txt' })).status).toBe(201);
+    expect(await names()).toEqual(['new.txt', ...kept]);
+  },
+);
+
+test('a wrong OAuth client id, once put right, has cost nobody their grant', async () => {
+  const fault = { kind: 'error', status: 401, reason: 'unauthorized_client' } as const;
+  world.google.faults.add({ on: 'oauth.token', fault });
+  expect(await me.upload()).toMatchObject(problem(409, 'drive_reconnect_required'));
+  expect((await me.upload()).status).toBe(201);
+});
+
+test('a token endpoint that hangs does not hold a request past its budget', async () => {
+  const hold = world.google.faults.hold({ on: 'oauth.token' });
+  expect(await status()).toMatchObject({ connected: true });
+  // The refresh is still under way, so the next request needs no other.
+  const calls = await me.callsDuring(() => Promise.all([me.upload(), hold.release()]));
+  expect(calls).not.toContain('oauth.token');
 });
 
 test("an outage of Google's token endpoint does not kill the grant", async () => {
@@ -135,6 +163,36 @@ describe('disconnecting', () => {
     expect(await status()).toEqual({ connected: false, email: null });
     expect(await other.upload({ as: me })).toMatchObject(problem(409, 'drive_not_connected'));
     expect((await me.call('DELETE /api/v1/drive')).status).toBe(204);
+  });
+
+  test.each([
+    ['the query', 'DELETE /api/v1/drive?revoke=false', undefined],
+    ['the body', 'DELETE /api/v1/drive', { revoke: false }],
+    ['a callable', 'POST /api/call/disconnectDrive', { data: { revoke: false } }],
+  ])('with revoke: false in %s keeps the files within reach', async (_where, route, json) => {
+    await me.upload();
+    await me.call(route, { json });
+    expect(await status()).toEqual({ connected: false, email: null });
+    expect((await (await documentOf(me.uid)).get()).exists).toBe(false);
+    await connect(me.email);
+    expect(await names()).toEqual(['hello.txt']);
+  });
+
+  test('can be repeated after the reply to the revocation was lost', async () => {
+    world.google.faults.add({ on: 'oauth.revoke', fault: { kind: 'drop', after: true } });
+    expect(await me.call('DELETE /api/v1/drive')).toMatchObject(problem(503, 'unavailable'));
+    expect((await me.call('DELETE /api/v1/drive')).status).toBe(204);
+    expect(await status()).toEqual({ connected: false, email: null });
+  });
+
+  test('does not erase a grant that was made while it waited for Google', async () => {
+    const hold = world.google.faults.hold({ on: 'oauth.revoke', when: 'after' });
+    const disconnecting = (await world.start()).call('DELETE /api/v1/drive', { as: me });
+    await hold.reached;
+    await connect(me.email);
+    await hold.release();
+    expect((await disconnecting).status).toBe(204);
+    expect(await status()).toEqual({ connected: true, email: me.email });
   });
 
   test('keeps the grant while Google cannot revoke it', async () => {

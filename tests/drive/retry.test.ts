@@ -25,6 +25,19 @@ test('waits at least as long as Retry-After asks, in seconds or as a date', asyn
   expect(slept[1]).toBeGreaterThanOrEqual(10_000);
 });
 
+test("answers a rate limit with Google's waits, and uses the whole budget", async () => {
+  const deadline = (await loading).createDeadline(50_000);
+  const start = Date.now();
+  jest.spyOn(Math, 'random').mockReturnValue(0.5);
+  jest.spyOn(Date, 'now').mockImplementation(() => slept.reduce((sum, ms) => sum + ms, start));
+  const refusedForEver = async () => {
+    for (let refusals = 1; ; refusals++) await deadline.backOff(new GoogleFailure(429), refusals);
+  };
+  await expect(refusedForEver()).rejects.toMatchObject({ code: 'rate_limited' });
+  jest.restoreAllMocks();
+  expect(slept).toEqual([1500, 2500, 4500, 8500, 16_500, expect.closeTo(14_500, -3)]);
+});
+
 test('gives up rather than wait past the deadline, or for ever', async () => {
   const deadline = (await loading).createDeadline(15_000);
   await expect(deadline.backOff(new GoogleFailure(429, {}, '20'), 1)).rejects.toMatchObject({

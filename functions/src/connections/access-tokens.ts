@@ -1,37 +1,45 @@
-import { toFailure } from '../drive/failure.js';
-import { refuseBadClient, type OAuthClient } from './oauth.js';
+import type { AccessTokens } from '../drive/client.js';
+import { toFailure, type GoogleFailure } from '../drive/failure.js';
+import { within } from '../drive/retry.js';
+import { TOKEN_TIMEOUT_MS, type OAuthClient } from './oauth.js';
 
-export interface AccessTokens {
-  get(): Promise<string>;
-  /** Drive has refused this token, so the next `get` fetches another. */
-  discard(token: string): void;
-}
+export type { AccessTokens };
 
-const DEAD_GRANT = ['invalid_grant', 'admin_policy_enforced'];
-
-/** The client keeps a token until shortly before it expires, and shares one refresh. */
-export function refreshingTokens(client: OAuthClient, onDead?: () => Promise<never>): AccessTokens {
+/**
+ * The client keeps a token until shortly before it expires, and shares one refresh among its
+ * callers. `explain` may throw a better error than Google's.
+ */
+export function refreshingTokens(
+  newClient: () => OAuthClient | Promise<OAuthClient>,
+  explain?: (failure: GoogleFailure) => Promise<void>,
+): AccessTokens {
+  let client: OAuthClient | undefined;
   return {
     async get() {
+      const made = client ?? (await newClient());
+      const asked = (client ??= made);
       try {
-        return (await client.getAccessToken()).token ?? '';
+        return (await within(TOKEN_TIMEOUT_MS, asked.getAccessToken())).token ?? '';
       } catch (error) {
+        // A refresh that hangs would be shared with every later caller.
+        if (client === asked) client = undefined;
         const failure = toFailure(error);
-        refuseBadClient(failure);
-        if (DEAD_GRANT.includes(failure.reason)) await onDead?.();
+        await explain?.(failure);
         throw failure;
       }
     },
     discard(token) {
-      if (client.credentials.access_token === token) client.credentials.access_token = null;
+      if (client?.credentials.access_token === token) client.credentials.access_token = null;
     },
   };
 }
 
-export async function serviceAccountTokens(): Promise<AccessTokens> {
-  const { auth } = await import('@googleapis/drive');
+export function serviceAccountTokens(): AccessTokens {
   // `drive.file` could not see a shared drive that someone else made.
-  return refreshingTokens(new auth.Compute({ scopes: ['https://www.googleapis.com/auth/drive'] }));
+  const scopes = ['https://www.googleapis.com/auth/drive'];
+  return refreshingTokens(
+    async () => new (await import('@googleapis/drive')).auth.Compute({ scopes }),
+  );
 }
 
 export function fixedToken(token: string): AccessTokens {

@@ -8,12 +8,13 @@ import { limits } from '../core/limits.js';
 import type { Settings } from '../settings/settings.js';
 import { fixedToken, refreshingTokens } from './access-tokens.js';
 import { createDriveClient } from '../drive/client.js';
+import type { GoogleFailure } from '../drive/failure.js';
 import { createConnection, type Connection, type Drive } from './connection.js';
 import type { Code, Drives } from './drives.js';
 import type { Folders } from './app-folder.js';
 import type { Grant, Grants } from './grants.js';
 import { getAccount, type DriveAccount } from '../drive/files.js';
-import { DRIVE_FILE_SCOPE, type Consent, type GoogleOAuth } from './oauth.js';
+import { DRIVE_FILE_SCOPE, refuseBadClient, type Consent, type GoogleOAuth } from './oauth.js';
 import { createTickets } from './tickets.js';
 
 export interface GrantParts {
@@ -23,19 +24,27 @@ export interface GrantParts {
   oauth: GoogleOAuth;
 }
 
+const DEAD_GRANT = ['invalid_grant', 'admin_policy_enforced'];
+/**
+ * Issued to another OAuth client, or for an account that Google has restricted. Either can be
+ * undone, so the grant is not marked dead.
+ */
+const UNUSABLE_GRANT = ['unauthorized_client', 'access_denied'];
+
 const STATUS_BUDGET_MS = 2000;
 /** When to look for the grant that another instance may be making from the same code. */
 const RIVAL_WAITS_MS = [0, 250, 500];
 
-/** Revokes first: a grant erased while Google is down could never be revoked. */
+/** Revokes first: a grant that was erased while Google was down could never be revoked. */
 export async function endGrant(
   { grants, oauth }: GrantParts,
   holder: string,
   { revoke = true } = {},
 ): Promise<void> {
-  const grant = await grants.read(holder);
-  if (revoke && grant?.refreshToken && !grant.dead) await oauth.revoke(grant.refreshToken);
-  await grants.erase(holder);
+  const grant = await grants.readAny(holder);
+  if (!grant) return;
+  if (revoke && grant.refreshToken && !grant.dead) await oauth.revoke(grant.refreshToken);
+  await grants.erase(holder, grant);
 }
 
 /** Drives that people have granted: each user's own, or one owner's for the whole app. */
@@ -45,7 +54,7 @@ export function grantedDrives(parts: GrantParts): Drives {
   const forApp = settings.drive === 'owner';
   const holderOf = (owner: string): string => (forApp ? 'app' : owner);
   const whoConnects = forApp ? 'An admin must connect it' : 'Connect it';
-  const connections = new LRUCache<string, Promise<Connection>>({ max: 500, ttl: 3_600_000 });
+  const connections = new LRUCache<string, Connection>({ max: 500, ttl: 3_600_000 });
   const oneAtATime = queueByKey();
   const tickets = createTickets(settings, oauth);
 
@@ -55,28 +64,35 @@ export function grantedDrives(parts: GrantParts): Drives {
       `Access to Drive has expired or was withdrawn. ${whoConnects} again.`,
     );
 
-  async function connectTo(holder: string, grant: Grant): Promise<Connection> {
-    const client = await oauth.client();
-    client.setCredentials({ refresh_token: grant.refreshToken });
-    const tokens = refreshingTokens(client, async () => {
-      await grants.markDead(holder, grant);
-      throw reconnect();
-    });
-    const place = { holder, drive: grant.account.id, parent: 'root' };
-    return createConnection({ rootUrl, tokens, folders, place });
+  async function explainRefresh(
+    holder: string,
+    grant: Grant,
+    failure: GoogleFailure,
+  ): Promise<void> {
+    if (DEAD_GRANT.includes(failure.reason)) await grants.markDead(holder, grant);
+    else if (!UNUSABLE_GRANT.includes(failure.reason)) return refuseBadClient(failure);
+    throw reconnect();
   }
 
-  async function openWith(holder: string, grant: Grant, budgetMs: number): Promise<Drive> {
-    if (grant.dead || !grant.refreshToken) throw reconnect();
-    const connection = connections.get(grant.id) ?? connectTo(holder, grant);
-    if (!connections.has(grant.id)) connections.set(grant.id, connection);
-    return (await connection)(budgetMs);
+  function openWith(holder: string, grant: Grant, budgetMs: number): Drive {
+    const { id, account, refreshToken } = grant;
+    if (grant.dead || !refreshToken) throw reconnect();
+    let connection = connections.get(id);
+    if (!connection) {
+      const tokens = refreshingTokens(
+        () => oauth.client(refreshToken),
+        (failure) => explainRefresh(holder, grant, failure),
+      );
+      const place = { holder, drive: account.id, parent: 'root' };
+      connections.set(id, (connection = createConnection({ rootUrl, tokens, folders, place })));
+    }
+    return connection(budgetMs);
   }
 
   /** Asks Google. When it cannot say, the grant is taken to be as it last was. */
   async function isAlive(holder: string, grant: Grant): Promise<boolean> {
     try {
-      await getAccount(await openWith(holder, grant, STATUS_BUDGET_MS));
+      await getAccount(openWith(holder, grant, STATUS_BUDGET_MS));
       return true;
     } catch (error) {
       if (hasCode(error, 'unavailable', 'rate_limited')) return true;

@@ -1,21 +1,23 @@
-import type { UserRef } from '../auth/caller.js';
+import { userOwner, type UserRef } from '../auth/caller.js';
 import type { Directory } from '../auth/directory.js';
 import { hasChangedHands, tenureOf, type Tenure } from '../auth/tenure.js';
 import { log } from '../core/log.js';
 import { createSealer } from '../core/sealer.js';
-import type { Store } from '../firestore/store.js';
-import type { Settings } from '../settings/settings.js';
 import type { DriveAccount } from '../drive/files.js';
+import type { Store, Stored, Write } from '../firestore/store.js';
+import type { Settings } from '../settings/settings.js';
 
 interface GrantDocument {
   grantId: string;
   accountId: string;
   email: string;
   sealed: string;
-  /** Names the grant that died, so that a late write cannot mark its successor. */
+  /** Equals `grantId` once Google has refused the refresh token. */
   deadGrantId?: string;
   /** Set when the user's address was unverified. Each use then costs a look at the user. */
   unverified: (UserRef & Tenure) | null;
+  /** The Firebase user who holds it. The first release did not record this. */
+  user?: UserRef;
 }
 
 export interface Grant {
@@ -26,70 +28,129 @@ export interface Grant {
   dead: boolean;
 }
 
-/** Drive grants in Firestore. A `holder` is an owner's key, or the app's. */
+export type NewGrant = Pick<Grant, 'id' | 'account'> & { refreshToken: string };
+
+/**
+ * Drive grants in Firestore. A `holder` is an owner's key, or the app's. Every change names the
+ * grant that it is meant for, so that one which comes late leaves a newer grant alone.
+ */
 export interface Grants {
+  /** Nothing, if the user's account has changed hands since the grant was made. */
   read(holder: string): Promise<Grant | undefined>;
-  save(
-    holder: string,
-    grant: { id: string; account: DriveAccount; refreshToken: string },
-    user?: UserRef,
-  ): Promise<void>;
+  /** Whatever is stored, usable or not. */
+  readAny(holder: string): Promise<Grant | undefined>;
+  save(holder: string, grant: NewGrant, user?: UserRef): Promise<void>;
   markDead(holder: string, grant: Grant): Promise<void>;
-  erase(holder: string): Promise<void>;
+  erase(holder: string, grant: Grant): Promise<void>;
+  /** A page of grants in the order of their ids, each with its user if that is recorded. */
+  scanUsers(after: string | undefined, limit: number): Promise<{ id: string; user?: UserRef }[]>;
+  /** Records these users in those of their grants that name none. */
+  recordUsers(users: UserRef[]): Promise<void>;
 }
 
 export function createGrants(store: Store, settings: Settings, directory: Directory): Grants {
   const documents = store.collection<GrantDocument>('drivegateGrants', 1);
+  const { write } = documents;
   // The holder is sealed in, so that a grant copied to another document does not open.
   const sealer = createSealer<{ holder: string; refreshToken: string }>(
     'grant/1',
     settings.sealKeys,
   );
 
-  async function unseal(holder: string, sealed: string): Promise<string | undefined> {
-    const opened = await sealer.open(sealed);
-    if (opened?.value.holder !== holder) {
+  async function amend(
+    holder: string,
+    grantId: string,
+    change: (stored: Stored<GrantDocument>) => Write | false,
+  ): Promise<void> {
+    for (;;) {
+      const stored = await documents.get(holder);
+      const changing = stored?.grantId === grantId && change(stored);
+      if (!changing || (await store.commit([changing]))) return;
+    }
+  }
+
+  async function unseal(stored: Stored<GrantDocument>): Promise<string | undefined> {
+    const opened = await sealer.open(stored.sealed);
+    if (opened?.value.holder !== stored.id) {
       log('WARNING', 'A Drive grant does not open under any of DRIVEGATE_SEAL_KEYS.');
       return undefined;
     }
     if (opened.outdated) {
-      await documents.update(holder, { sealed: await sealer.seal(opened.value) });
+      // If the grant has changed meanwhile, this is refused, and the next read sees to it.
+      const sealed = await sealer.seal(opened.value);
+      await store.commit([write.replace(stored, { ...stored, sealed })]);
     }
     return opened.value.refreshToken;
   }
 
-  async function wasSquatters({ unverified }: GrantDocument): Promise<boolean> {
+  async function toGrant(stored: Stored<GrantDocument>): Promise<Grant> {
+    const { grantId, accountId, email, deadGrantId } = stored;
+    return {
+      id: grantId,
+      account: { id: accountId, email },
+      refreshToken: await unseal(stored),
+      dead: deadGrantId === grantId,
+    };
+  }
+
+  async function hasLapsed({ unverified }: GrantDocument): Promise<boolean> {
     const user = unverified && (await directory.user(unverified));
     return Boolean(user && hasChangedHands(unverified, user));
   }
 
   return {
     async read(holder) {
-      const document = await documents.get(holder);
-      if (!document || (await wasSquatters(document))) return undefined;
-      const { grantId, accountId, email, sealed, deadGrantId } = document;
-      const refreshToken = await unseal(holder, sealed);
-      return {
-        id: grantId,
-        account: { id: accountId, email },
-        refreshToken,
-        dead: deadGrantId === grantId,
-      };
+      const stored = await documents.get(holder);
+      return stored && !(await hasLapsed(stored)) ? toGrant(stored) : undefined;
     },
-    async save(holder, { id, account: { id: accountId, email }, refreshToken }, user) {
+
+    async readAny(holder) {
+      const stored = await documents.get(holder);
+      return stored && toGrant(stored);
+    },
+
+    async save(holder, { id: grantId, account, refreshToken }, user) {
       const record = user && (await directory.user(user));
-      const unverified =
-        user && record && !record.emailVerified ? { ...user, ...tenureOf(record) } : null;
-      const sealed = await sealer.seal({ holder, refreshToken });
       await documents.set(holder, {
-        grantId: id,
-        accountId,
-        email,
-        sealed,
-        unverified,
+        grantId,
+        accountId: account.id,
+        email: account.email,
+        sealed: await sealer.seal({ holder, refreshToken }),
+        unverified:
+          user && record && !record.emailVerified ? { ...user, ...tenureOf(record) } : null,
+        ...(user && { user }),
       });
     },
-    markDead: (holder, { id }) => documents.update(holder, { deadGrantId: id }),
-    erase: (holder) => documents.delete(holder),
+
+    markDead: (holder, { id }) =>
+      amend(
+        holder,
+        id,
+        (stored) =>
+          stored.deadGrantId !== id && write.replace(stored, { ...stored, deadGrantId: id }),
+      ),
+
+    erase: (holder, { id }) => amend(holder, id, (stored) => write.delete(stored)),
+
+    scanUsers: async (after, limit) =>
+      (await documents.scan(after, limit)).map(({ id, user, unverified }) => ({
+        id,
+        user: user ?? unverified ?? undefined,
+      })),
+
+    async recordUsers(users) {
+      const found = await documents.getAll(users.map(userOwner));
+      await Promise.all(
+        users.map(async (user, index) => {
+          const grant = found[index];
+          if (!grant || grant.user) return;
+          await amend(
+            grant.id,
+            grant.grantId,
+            (stored) => !stored.user && write.replace(stored, { ...stored, user }),
+          );
+        }),
+      );
+    },
   };
 }

@@ -26,14 +26,15 @@ export interface ConsentRequest {
 
 /** Google's side of the authorization code flow. */
 export interface GoogleOAuth {
-  client(): Promise<OAuthClient>;
+  /** A client that gets access tokens with this refresh token. */
+  client(refreshToken: string): Promise<OAuthClient>;
   consentUrl(request: ConsentRequest): Promise<string>;
   /** Without a verifier, the code is Android's `serverAuthCode`. */
   exchange(code: string, verifier?: string): Promise<Consent>;
   revoke(refreshToken: string): Promise<void>;
 }
 
-const TIMEOUT_MS = 10_000;
+export const TOKEN_TIMEOUT_MS = 10_000;
 const BAD_CLIENT = ['invalid_client', 'unauthorized_client', 'deleted_client'];
 
 export function refuseBadClient({ reason }: GoogleFailure): void {
@@ -59,7 +60,7 @@ function explainExchange(failure: GoogleFailure): DrivegateError {
 export function createGoogleOAuth(settings: Settings): GoogleOAuth {
   const { google, oauthClientId, urls } = settings;
 
-  async function client(redirectUri = `${urls.api}/auth/google/callback`): Promise<OAuthClient> {
+  async function client(): Promise<OAuthClient> {
     if (!oauthClientId) {
       throw new DrivegateError('not_configured', 'This needs DRIVEGATE_OAUTH_CLIENT_ID.');
     }
@@ -67,15 +68,22 @@ export function createGoogleOAuth(settings: Settings): GoogleOAuth {
     return new auth.OAuth2({
       clientId: oauthClientId,
       clientSecret: settings.oauthClientSecret(),
-      redirectUri,
+      redirectUri: `${urls.api}/auth/google/callback`,
       endpoints: { oauth2AuthBaseUrl: google.authorize, oauth2TokenUrl: google.token },
       // The library would repeat a code, which works once, and knows nothing of our deadline.
-      transporterOptions: { timeout: TIMEOUT_MS, retryConfig: { retry: 0, noResponseRetries: 0 } },
+      transporterOptions: {
+        timeout: TOKEN_TIMEOUT_MS,
+        retryConfig: { retry: 0, noResponseRetries: 0 },
+      },
     });
   }
 
   return {
-    client,
+    async client(refreshToken) {
+      const oauth = await client();
+      oauth.setCredentials({ refresh_token: refreshToken });
+      return oauth;
+    },
 
     async consentUrl({ drive, nonce, state }) {
       const oauth = await client();
@@ -93,8 +101,10 @@ export function createGoogleOAuth(settings: Settings): GoogleOAuth {
     },
 
     async exchange(code, codeVerifier) {
-      // Android's code was issued with no redirect, which Google spells as an empty one.
-      const oauth = await (codeVerifier ? client() : client(''));
+      const oauth = await client();
+      // Android's code was issued with no redirect, which Google spells as an empty one. The
+      // library's constructor would drop that.
+      if (!codeVerifier) Object.assign(oauth, { redirectUri: '' });
       const { tokens } = await oauth.getToken({ code, codeVerifier }).catch((error: unknown) => {
         throw explainExchange(toFailure(error));
       });
@@ -114,7 +124,7 @@ export function createGoogleOAuth(settings: Settings): GoogleOAuth {
         method: 'POST',
         headers: { 'content-type': 'application/x-www-form-urlencoded' },
         body: new URLSearchParams({ token }).toString(),
-        timeoutMs: TIMEOUT_MS,
+        timeoutMs: TOKEN_TIMEOUT_MS,
       });
       // 400 means that it was dead already.
       if (status === 200 || status === 400) return;

@@ -14,7 +14,7 @@ export function sharedDrive(id: string, rootUrl: string, folders: Folders): Driv
   let connection: Connection | undefined;
 
   async function connect(): Promise<Connection> {
-    const tokens = await serviceAccountTokens();
+    const tokens = serviceAccountTokens();
     const target = await getFile(createDriveClient(rootUrl, tokens, limits.driveBudgetMs), id);
     if (!target) {
       throw misconfigured(

@@ -1,8 +1,16 @@
 import type { drive_v3 } from '@googleapis/drive';
 import { lazy } from '../core/async.js';
-import type { AccessTokens } from '../connections/access-tokens.js';
-import { toFailure, type GoogleFailure } from './failure.js';
-import { createDeadline, type Deadline } from './retry.js';
+import { explainDrive } from './explain.js';
+import { isRateLimit, toFailure, type GoogleFailure } from './failure.js';
+import { Pacer, type Turn } from './pacer.js';
+import { createDeadline, MAX_REFUSALS, within, type Deadline } from './retry.js';
+
+/** One account's access tokens. */
+export interface AccessTokens {
+  get(): Promise<string>;
+  /** Drive has refused this token, so the next `get` fetches another. */
+  discard(token: string): void;
+}
 
 export interface CallOptions {
   /** Given with each call, because the client-wide option does not reach media uploads. */
@@ -25,7 +33,7 @@ export type DriveCall = <T>(
 export interface DriveClient {
   readonly deadline: Deadline;
   call: DriveCall;
-  /** For a call that changes something. `attempt` runs after any wait, anew for each try. */
+  /** For a call that changes something, and so is paced. `attempt` runs after any wait, anew for each try. */
   write: DriveCall;
 }
 
@@ -34,31 +42,60 @@ const CALL_TIMEOUT_MS = 15_000;
 
 const loadApi = lazy(async () => (await import('@googleapis/drive')).drive({ version: 'v3' }));
 
+/** An account's requests share its tokens, and with them its limit on writes. */
+const pacers = new WeakMap<AccessTokens, Pacer>();
+
+function pacerOf(tokens: AccessTokens): Pacer {
+  const pacer = pacers.get(tokens) ?? new Pacer();
+  pacers.set(tokens, pacer);
+  return pacer;
+}
+
 export function createDriveClient(
   rootUrl: string,
   tokens: AccessTokens,
   budgetMs: number,
 ): DriveClient {
   const deadline = createDeadline(budgetMs);
-  const call: DriveCall = async (attempt, recover) => {
-    const api = await loadApi();
-    let refreshed = false;
-    for (let failures = 1; ; failures++) {
-      let token: string | undefined;
-      try {
-        token = await tokens.get();
-        const headers = { authorization: `Bearer ${token}` };
-        const timeout = deadline.timeout(CALL_TIMEOUT_MS);
-        return await attempt(api, { rootUrl, headers, timeout, retry: false });
-      } catch (error) {
-        const failure = toFailure(error);
-        const recovered = token !== undefined && recover?.(failure);
-        if (recovered) return recovered.result;
-        if (token !== undefined && failure.status === 401) tokens.discard(token);
-        if (failure.status === 401 && !refreshed) refreshed = true;
-        else await deadline.backOff(failure, failures);
+  const since = Date.now();
+
+  const calling =
+    (pacer?: Pacer): DriveCall =>
+    async (attempt, recover) => {
+      const api = await loadApi();
+      const tries = { refreshed: false, failures: 0, refusals: 0 };
+      for (;;) {
+        const turn = await pacer?.turn(since, deadline.timeout());
+        let token: string | undefined;
+        try {
+          token = await within(deadline.timeout(CALL_TIMEOUT_MS), tokens.get());
+          const headers = { authorization: `Bearer ${token}` };
+          const timeout = deadline.timeout(CALL_TIMEOUT_MS);
+          const result = await attempt(api, { rootUrl, headers, timeout, retry: false });
+          turn?.accepted();
+          return result;
+        } catch (error) {
+          const failure = toFailure(error);
+          const recovered = token !== undefined && recover?.(failure);
+          if (recovered) return recovered.result;
+          if (token !== undefined && failure.status === 401) tokens.discard(token);
+          if (failure.status === 401 && !tries.refreshed) tries.refreshed = true;
+          else if (isRateLimit(failure)) await afterRefusal(failure, ++tries.refusals, turn);
+          else await deadline.backOff(failure, ++tries.failures);
+        }
       }
-    }
-  };
-  return { deadline, call, write: call };
+    };
+
+  /** A write's wait is the pacer's, which backs off for the whole account. */
+  async function afterRefusal(
+    failure: GoogleFailure,
+    refusals: number,
+    turn?: Turn,
+  ): Promise<void> {
+    turn?.refused();
+    if (!turn || failure.retryAfter) await deadline.backOff(failure, refusals);
+    else if (refusals >= MAX_REFUSALS) throw explainDrive(failure);
+  }
+
+  return { deadline, call: calling(), write: calling(pacerOf(tokens)) };
 }
