@@ -1,4 +1,5 @@
 import type { ApiKeys } from './api-keys.js';
+import { explainDebris } from '../auth/debris.js';
 import { fromRecord, type Directory } from '../auth/directory.js';
 import { failed, succeeded, type Scheme } from '../auth/scheme.js';
 import { hasChangedHands } from '../auth/tenure.js';
@@ -18,7 +19,11 @@ export function apiKeyScheme(
         );
       }
       const key = await keys.match(value);
-      if (!key) return failed('The API key is unknown or has been revoked.');
+      if (!key) {
+        return failed(
+          explainDebris(value, 'API key') ?? 'The API key is unknown or has been revoked.',
+        );
+      }
       const user =
         key.tenant === null || tenants.includes(key.tenant) ? await directory.user(key) : undefined;
       // A user made later under the same uid is someone else.

@@ -1,5 +1,6 @@
 import type { SignIn } from './sign-in.js';
 import { hasCode } from '../core/errors.js';
+import { decodeText } from '../core/text.js';
 import { failed, type Scheme } from '../auth/scheme.js';
 
 /** Signs in on every request, then treats the result as the Firebase token that it is. */
@@ -8,7 +9,8 @@ export function basicScheme(signIn: SignIn, firebase: Scheme): Scheme {
     name: 'basic',
     accepts: { authorization: 'Basic' },
     async authenticate({ value }, request) {
-      const pair = Buffer.from(value, 'base64').toString();
+      // OkHttp and Python's requests encode the pair in Latin-1.
+      const pair = decodeText(Buffer.from(value, 'base64'), 'latin1') ?? '';
       const colon = pair.indexOf(':');
       if (colon < 1 || colon === pair.length - 1) {
         return failed('Basic credentials must be the base64 of "email:password".');

@@ -8,7 +8,13 @@ import { unmetExpectation, whileValid, type Expectations } from './expectations.
 import { createKeySet } from './key-set.js';
 import { keysAt } from './key-source.js';
 import { peek } from './peek.js';
-import { BAD_SIGNATURE, NOT_A_JWT, UNKNOWN_KEY, type Verifier } from './verifier.js';
+import {
+  BAD_SIGNATURE,
+  explainBadSignature,
+  explainNotJwt,
+  UNKNOWN_KEY,
+  type Verifier,
+} from './verifier.js';
 
 const KINDS = {
   idToken: {
@@ -75,7 +81,7 @@ export function firebaseVerifier(kind: Kind, settings: Settings, getAuth: () => 
   });
 
   return async ({ value, jwt = peek(value) }) => {
-    if (!jwt) return { reason: NOT_A_JWT };
+    if (!jwt) return { reason: explainNotJwt(value) };
     const reason = unmetExpectation(jwt, expected);
     if (reason) return { reason };
     const { sub } = jwt.claims;
@@ -100,7 +106,8 @@ export function firebaseVerifier(kind: Kind, settings: Settings, getAuth: () => 
       return { claims, reusable: whileValid(claims, keyTrusted) };
     } catch (error) {
       const refusal = REFUSALS[codeOf(error)];
-      if (refusal) return { reason: refusal };
+      if (refusal)
+        return { reason: refusal === BAD_SIGNATURE ? explainBadSignature(value) : refusal };
       throw adminFailure(error);
     }
   };
