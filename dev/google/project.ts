@@ -13,6 +13,8 @@ export interface OAuthClient {
   androidId: string;
   /** A request must match one exactly. */
   redirectUris: string[];
+  /** Whether Android's code needs an empty `redirect_uri`, rather than none. Default: true. */
+  needsRedirectUri: boolean;
 }
 
 /** The Google Cloud project that the stand-in plays, as every service in it sees it. */
@@ -43,6 +45,7 @@ export function createProject(url: string, options: ProjectOptions): Project {
       id: `${PROJECT_NUMBER}-web.apps.googleusercontent.com`,
       secret: 'stand-in-client-secret',
       androidId: `${PROJECT_NUMBER}-android.apps.googleusercontent.com`,
+      needsRedirectUri: true,
       redirectUris: [...(options.redirectUris ?? [])],
     },
     accounts: new Accounts(),

@@ -34,12 +34,16 @@ beforeAll(() => {
 });
 beforeEach(async () => {
   forgotten = [];
-  await parts.store.collection('drivegateCursors', 1).delete('deleted-users');
+  await cursors().delete('deleted-users');
 });
-afterEach(() => jest.restoreAllMocks());
 
+const cursors = () => parts.store.collection('drivegateCursors', 1);
 const sweep = (ms = 60_000) => forgetDeletedUsers(parts, Date.now() + ms);
-const nextDay = () => jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 25 * 3_600_000);
+async function nextDay() {
+  const cursor = await cursors().get('deleted-users');
+  expect((cursor.notBefore - Date.now()) / 3_600_000).toBeCloseTo(24, 0);
+  await cursors().set(cursor.id, { ...cursor, notBefore: 0 });
+}
 const connected = () => world.connected(world.app, { emailVerified: true });
 const grantDocuments = () => parts.store.collection('drivegateGrants', 1);
 
@@ -63,7 +67,7 @@ test('ends the grants and keys of deleted users alone, though one of them fails'
   failing = undefined;
   await sweep();
   expect(forgotten).toHaveLength(2);
-  nextDay();
+  await nextDay();
   await sweep();
   expect(forgotten.slice(2)).toEqual([stuck.uid]);
 });
@@ -79,7 +83,7 @@ test('a grant that names no user is kept, and learns its user while they live', 
   expect((await world.app.upload({ as: person })).status).toBe(201);
 
   world.google.identity.deleteUser(person.uid);
-  nextDay();
+  await nextDay();
   await sweep();
   expect(forgotten).toEqual([person.uid]);
   expect(await grantDocuments().get('caller-of-another-issuer')).toBeDefined();

@@ -27,6 +27,10 @@ export interface Quirks {
   unflaggedInTrash: boolean;
   /** A content manager who tries to delete from a shared drive gets 404 instead of 403. */
   deleteRefusedAsMissing: boolean;
+  /** Whether an upload URL answers the origin that it was opened for with CORS headers. */
+  uploadCors: boolean;
+  /** Whether those let a page read `Range`. */
+  exposesRange: boolean;
   /** How long after its bytes a thumbnail appears. `Infinity` for never. */
   thumbnailDelayMs: number;
   /** Where `thumbnailLink` points, if not at the stand-in. */
@@ -48,6 +52,8 @@ export const defaultQuirks = (): Quirks => ({
   lateErrors: false,
   unflaggedInTrash: false,
   deleteRefusedAsMissing: false,
+  uploadCors: true,
+  exposesRange: true,
   thumbnailDelayMs: 0,
   thumbnailOrigin: undefined,
 });

@@ -48,12 +48,13 @@ export function uploadRoutes(serve: Serve, drive: Drive): Router {
 
   const cors: RequestHandler = (req, res, next) => {
     const origin = req.get('Origin');
-    if (origin && origin === sessionOf(req)?.origin) {
+    const { uploadCors, exposesRange } = drive.store.quirks;
+    if (uploadCors && origin && origin === sessionOf(req)?.origin) {
       res.set({
         'Access-Control-Allow-Origin': origin,
         'Access-Control-Allow-Methods': 'PUT, POST, DELETE',
         'Access-Control-Allow-Headers': req.get('Access-Control-Request-Headers') ?? '',
-        'Access-Control-Expose-Headers': 'Range',
+        ...(exposesRange && { 'Access-Control-Expose-Headers': 'Range' }),
       });
     }
     if (req.method === 'OPTIONS') res.end();

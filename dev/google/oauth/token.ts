@@ -17,10 +17,10 @@ export function tokenRoutes(serve: Serve, project: Project, grants: Grants): Rou
     const code = grants.takeCode(form.code ?? '');
     if (!code) throw oauthError('invalid_grant', 'Bad Request');
     const uris = code.redirectUri ? [code.redirectUri] : ['', ...project.client.redirectUris];
-    if (form.redirect_uri === undefined) {
+    if (form.redirect_uri === undefined && project.client.needsRedirectUri) {
       throw oauthError('invalid_request', 'Missing parameter: redirect_uri');
     }
-    if (!uris.includes(form.redirect_uri)) {
+    if (!uris.includes(form.redirect_uri ?? '')) {
       throw oauthError('redirect_uri_mismatch', 'Bad Request');
     }
     if (!meetsChallenge(code, form.code_verifier)) {
