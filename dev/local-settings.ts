@@ -6,7 +6,8 @@ export interface LocalSettings {
   secrets: Record<string, string>;
 }
 
-export const redirectUri = (url: string): string => `${url}/api/auth/google/callback`;
+export const redirectUri = (url: string, api = 'api'): string =>
+  `${url}/${api}/auth/google/callback`;
 
 /** Points the functions at `url` to the stand-in and a local Firestore. */
 export function localSettings(

@@ -15,7 +15,7 @@ async function forward(req: IncomingMessage, res: ServerResponse, locate: Locate
     if (res.headersSent) res.destroy();
     else res.writeHead(502, { connection: 'close' }).end(error.message);
   };
-  const [, name, rest] = /^\/(\w+)(?:\/|(?=\?)|$)(.*)$/.exec(req.url ?? '') ?? [];
+  const [, name, rest] = /^\/([\w-]+)(?:\/|(?=\?)|$)(.*)$/.exec(req.url ?? '') ?? [];
   if (!name) return void res.writeHead(404).end();
 
   const instance = await locate(name).catch(fail);

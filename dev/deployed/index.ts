@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { demo } from '../demo.js';
-import { startFirestore } from '../firestore.js';
+import { startFirestore, type LocalFirestore } from '../firestore/index.js';
 import { startGoogle, type GoogleStandIn } from '../google/index.js';
 import { localSettings, redirectUri } from '../local-settings.js';
 import { packageRoot } from '../package-root.js';
@@ -15,6 +15,8 @@ export interface DeploymentOptions {
   /** Defaults to this repository's functions/. */
   source?: string;
   env?: Overrides;
+  /** The group in which `source` exports Drivegate, if it does. */
+  group?: string;
   /** How many processes serve each function. */
   instances?: number;
   /** The secrets that a function declares. By default each gets them all. */
@@ -26,7 +28,10 @@ export interface Deployment {
   /** The base URL. A function boots on its first request. */
   url: string;
   google: GoogleStandIn;
+  firestore: LocalFirestore;
   firestoreHost: string;
+  /** Runs the scheduled function once, as Cloud Scheduler would, and throws if it fails. */
+  housekeep(): Promise<void>;
   /** The instances that serve `url`. Kill one, and the next request replaces it. */
   instances(name: string): Promise<Instance[]>;
   /** One more instance, reached only at its own URL: for cold starts and other settings. */
@@ -37,10 +42,14 @@ export interface Deployment {
 /** Runs the built functions with emulator mode off: real signatures, against the stand-in. */
 export async function startDeployment(options: DeploymentOptions = {}): Promise<Deployment> {
   const { projectId } = demo;
+  const nameOf = (name: string): string => (options.group ? `${options.group}-${name}` : name);
   const pool = createPool(options.instances ?? 1, (name) => launch(name));
   const door = await openFrontDoor((name) => pool.next(name));
   const firestore = await startFirestore();
-  const google = await startGoogle({ projectId, redirectUris: [redirectUri(door.url)] });
+  const google = await startGoogle({
+    projectId,
+    redirectUris: [redirectUri(door.url, nameOf('api'))],
+  });
   const local = localSettings(door.url, google, firestore.host);
   const launched: Promise<Instance>[] = [];
 
@@ -67,7 +76,12 @@ export async function startDeployment(options: DeploymentOptions = {}): Promise<
   return {
     url: door.url,
     google,
+    firestore,
     firestoreHost: firestore.host,
+    async housekeep() {
+      const reply = await fetch(`${door.url}/${nameOf('housekeeping')}`, { method: 'POST' });
+      if (!reply.ok) throw new Error(`housekeeping answered ${reply.status}.`);
+    },
     instances: (name) => pool.all(name),
     launch,
     async close() {

@@ -7,7 +7,7 @@ import { packageRoot } from '../package-root.js';
 export interface InstanceOptions {
   /** A folder whose package.json names the built entry. */
   source: string;
-  /** The export to serve. */
+  /** The function to serve. `drive-api` is the export `api` of the group `drive`. */
   target: string;
   /** The whole environment: nothing is inherited. `GCE_METADATA_HOST` names the stand-in. */
   env: Record<string, string>;
@@ -30,7 +30,12 @@ export function launchInstance({ source, target, env, log }: InstanceOptions): P
   );
   const child = spawn(process.execPath, ['--require', preload, join(framework, '../main.js')], {
     cwd: source,
-    env: { NODE_ENV: 'production', K_SERVICE: target, FUNCTION_TARGET: target, ...env },
+    env: {
+      NODE_ENV: 'production',
+      K_SERVICE: target,
+      FUNCTION_TARGET: target.replaceAll('-', '.'),
+      ...env,
+    },
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
   });
   const exited = new Promise<void>((resolve) => child.once('exit', () => resolve()));

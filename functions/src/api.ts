@@ -1,16 +1,29 @@
-import { Router } from 'express';
+import { Router, type ErrorRequestHandler } from 'express';
 import { lazy } from './core/async.js';
 import { DrivegateError } from './core/errors.js';
 import type { Services } from './services.js';
 import { openReply, type Handler } from './http/endpoint.js';
 import { sendJson, sendProblem } from './http/reply.js';
-import { addLinkRoute, addOperationRoutes } from './rest/routes.js';
+import { wantsPage } from './http/request.js';
+import { addLinkRoute } from './rest/links.js';
+import { addOperationRoutes } from './rest/routes.js';
+
+/** Someone who opens a file's address in a browser gets a page, where a program gets a problem. */
+function explainToPeople({ settings }: Services): ErrorRequestHandler {
+  return async (error: unknown, req, res, next) => {
+    const isFile = /^\/v1\/(links\/|files\/[^/]+\/(content|thumbnail))/.test(req.path);
+    if (!isFile || !wantsPage(req) || res.headersSent) return next(error);
+    const { sendFilePage } = await import('./site/file-pages.js');
+    sendFilePage(req, res, explain(error, settings.urls.api), settings);
+  };
+}
 
 function createRouter(services: Services): Router {
   const router = Router();
   router.get('/health', (_req, res) => sendJson(res, 200, { status: 'ok' }));
   addOperationRoutes(router, services);
   addLinkRoute(router, services);
+  router.use(explainToPeople(services));
   // Loaded on first use, so that pages add nothing to the API's cold start.
   const site = lazy(async () => (await import('./site/router.js')).siteRouter(services));
   return router.use(async (req, res, next) => {

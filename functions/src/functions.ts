@@ -1,16 +1,21 @@
 import type { CloudEvent, CloudFunction } from 'firebase-functions';
 import { onRequest, type HttpsFunction, type HttpsOptions } from 'firebase-functions/https';
 import { onUserDeleted } from 'firebase-functions/identity';
+import { RESET_VALUE } from 'firebase-functions/options';
+import { apiEndpoint } from './api.js';
 import { operationCallable, type Callable } from './callable/operation.js';
 import { withCallables } from './callable/routes.js';
-import { apiEndpoint } from './api.js';
+import { limitBodies } from './http/body-limit.js';
 import type { Handler } from './http/endpoint.js';
+import { operations } from './operations/index.js';
 import { tokenEndpoint } from './rest/token.js';
 import { uploadEndpoint } from './rest/upload.js';
-import { operations } from './operations/index.js';
 import type { Services } from './services.js';
 import { OAUTH_CLIENT_SECRET, SEAL_KEYS } from './settings/environment.js';
+import { registerFunction } from './settings/exported-names.js';
+import { addPreflight } from './settings/preflight.js';
 
+/** Apps call these by their own names. Later operations are served only under `api/call/`. */
 const DRIVE_CALLABLES = [
   'getDrive',
   'connectDrive',
@@ -26,21 +31,38 @@ const DRIVE_CALLABLES = [
   'revokeLinks',
 ] as const;
 
-type DriveFunctions = Record<(typeof DRIVE_CALLABLES)[number], Callable> & {
-  upload: HttpsFunction;
-};
-
-/** With Drive off, only the first four exist. */
-export interface Functions extends Partial<DriveFunctions> {
+/**
+ * Drivegate's Cloud Functions. Firebase deploys those that your entry file exports, and skips any
+ * that are `undefined`.
+ *
+ * The separate callables, such as `listFiles`, exist unless Drive or the setting
+ * `separateCallables` is off. `api` answers each of them as `api/call/NAME` either way.
+ *
+ * @example Under their own names
+ * ```ts
+ * export const { token, api, upload, housekeeping, onUserDeleted } = gate.functions;
+ * ```
+ * @example As a group, deployed as `drive-api`, `drive-token` and so on. Pages and links follow.
+ * ```ts
+ * export const drive = gate.functions;
+ * ```
+ */
+export interface Functions extends Partial<Record<(typeof DRIVE_CALLABLES)[number], Callable>> {
+  /** The OAuth2 token endpoint. */
   token: HttpsFunction;
+  /** The REST API, the web pages, signed links and every callable. */
   api: HttpsFunction;
-  whoAmI: Callable;
+  /** Takes multipart forms and `upload/call/uploadFile`. Absent with Drive off. */
+  upload?: HttpsFunction;
+  /** Erases a deleted user's Drive grant and API keys. */
   onUserDeleted: CloudFunction<CloudEvent<unknown>>;
+  /** The one separate callable that needs no Drive. Absent with `separateCallables` off. */
+  whoAmI: Callable;
 }
 
 const SIZES = {
   light: { memory: '256MiB', concurrency: 80, timeoutSeconds: 60 },
-  /** Drive's and Firestore's clients, and calls that may take their whole 50 s. */
+  /** Drive's client, and calls that may take their whole 50 s. */
   drive: { memory: '512MiB', concurrency: 80, timeoutSeconds: 90 },
   /** Downloads stream through at their readers' pace. */
   api: { memory: '512MiB', concurrency: 80, timeoutSeconds: 300 },
@@ -49,8 +71,8 @@ const SIZES = {
 } as const satisfies Record<string, HttpsOptions>;
 
 /** A Hosting rewrite leaves the function's name in the path; every other way in removes it. */
-function withoutName(url: string, handler: Handler): Handler {
-  const ownName = new RegExp(`^/${url.split('/').at(-1)}(?:/|(?=\\?)|$)`);
+function withoutName(name: string, handler: Handler): Handler {
+  const ownName = new RegExp(`^/(?:\\w+-)*${name}(?:/|(?=\\?)|$)`);
   return (req, res) => {
     req.url = req.url.replace(ownName, '/');
     return handler(req, res);
@@ -59,56 +81,54 @@ function withoutName(url: string, handler: Handler): Handler {
 
 export function createFunctions(services: Services): Functions {
   const { settings, schemeSecrets } = services;
-  const { region, maxInstances, drive, oauthClientId, corsOrigins, separateCallables } = settings;
+  const { drive, oauthClientId, corsOrigins, separateCallables, minInstances } = settings;
   const sealing = drive === 'off' ? [] : [SEAL_KEYS];
-  const driveSecrets = [
+  const fileSecrets = [
     ...schemeSecrets,
     ...sealing,
     ...(drive === 'user' || drive === 'owner' ? [OAUTH_CLIENT_SECRET] : []),
   ];
   const signInSecrets = oauthClientId ? [SEAL_KEYS, OAUTH_CLIENT_SECRET] : [];
 
-  const options = (size: keyof typeof SIZES, secrets: string[]) => ({
+  const options = (name: string, size: keyof typeof SIZES, secrets: string[]) => ({
     ...SIZES[size],
-    region,
-    maxInstances,
+    ...settings.placement,
+    // Inherited from setGlobalOptions, less than one CPU would forbid concurrency, and warm
+    // instances would be billed for every function.
+    cpu: 1,
+    minInstances: (name === 'api' && minInstances) || RESET_VALUE,
     secrets: [...new Set(secrets)],
+    // Tells ours from the project's own, on the bill and in the local stack.
+    labels: { drivegate: name.toLowerCase() },
   });
-  // Our own CORS, which the emulator would otherwise open to every origin.
-  const http = { cors: false };
-  const callable = (name: keyof typeof operations, sized: HttpsOptions): Callable =>
+  const http = (name: string, size: keyof typeof SIZES, secrets: string[], handler: Handler) =>
+    // We do our own CORS, which the emulator would otherwise open to every origin.
+    onRequest({ ...options(name, size, secrets), cors: false }, withoutName(name, handler));
+  const callable = (name: keyof typeof operations, size: keyof typeof SIZES, secrets: string[]) =>
     operationCallable(name, operations[name], services, {
-      ...sized,
+      ...options(name, size, secrets),
       cors: corsOrigins.length > 0 && corsOrigins,
     });
 
-  const hosting = (name: 'api' | 'upload', handler: Handler): Handler =>
-    withoutName(settings.urls[name], withCallables(name, services, handler));
-
-  const always = {
-    token: onRequest({ ...options('light', []), ...http }, tokenEndpoint(services)),
-    api: onRequest(
-      { ...options('api', [...driveSecrets, ...signInSecrets]), ...http },
-      hosting('api', apiEndpoint(services)),
-    ),
-    ...(separateCallables && { whoAmI: callable('whoAmI', options('light', schemeSecrets)) }),
+  const api = withCallables('api', services, apiEndpoint(services));
+  const functions: Partial<Functions> = {
+    token: http('token', 'light', [], tokenEndpoint(services)),
+    api: http('api', 'api', [...fileSecrets, ...signInSecrets], api),
     onUserDeleted: onUserDeleted(
-      { ...options('light', sealing), retry: true },
+      { ...options('onUserDeleted', 'light', sealing), retry: true },
       ({ data, tenantId }) => services.forgetUser({ uid: data.uid, tenant: tenantId ?? null }),
     ) as Functions['onUserDeleted'],
-  } as Functions;
-  if (drive === 'off') return always;
-  return {
-    ...always,
-    upload: onRequest(
-      { ...options('bodies', driveSecrets), ...http },
-      hosting('upload', uploadEndpoint(services)),
-    ),
-    ...Object.fromEntries(
-      (separateCallables ? DRIVE_CALLABLES : []).map((name) => [
-        name,
-        callable(name, options(name === 'uploadFile' ? 'bodies' : 'drive', driveSecrets)),
-      ]),
-    ),
   };
+  if (separateCallables) functions.whoAmI = callable('whoAmI', 'light', schemeSecrets);
+  if (drive !== 'off') {
+    const upload = withCallables('upload', services, uploadEndpoint(services));
+    functions.upload = http('upload', 'bodies', fileSecrets, upload);
+    for (const name of separateCallables ? DRIVE_CALLABLES : []) {
+      functions[name] = callable(name, name === 'uploadFile' ? 'bodies' : 'drive', fileSecrets);
+    }
+  }
+  for (const [name, made] of Object.entries(functions)) registerFunction(name, made);
+  if (settings.discovering) addPreflight(Object.values(functions), settings);
+  limitBodies(functions);
+  return functions as Functions;
 }

@@ -1,4 +1,7 @@
 import { createDrivegate } from './library.js';
 
-// To add schemes or policies in code, pass them here. Settings come from the environment.
-export = createDrivegate().functions;
+// To add schemes, policies or hooks in code, pass them here. Settings come from the environment.
+const { functions } = createDrivegate();
+const group = process.env.DRIVEGATE_GROUP?.trim();
+
+export = group ? { [group]: functions } : functions;

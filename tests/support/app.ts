@@ -44,7 +44,9 @@ export async function serveApp(defaults: Record<string, string>, app: AppOptions
     const gate: Gate = createDrivegate(
       typeof app.options === 'function' ? app.options() : app.options,
     );
-    functions = { ...gate.functions, ...app.functions?.(gate) };
+    const prefix = process.env.DRIVEGATE_GROUP ? `${process.env.DRIVEGATE_GROUP}-` : '';
+    const ours = Object.entries(gate.functions).map(([name, made]) => [prefix + name, made]);
+    functions = { ...Object.fromEntries(ours), ...app.functions?.(gate) };
     return { url, publicUrl: process.env.DRIVEGATE_PUBLIC_URL, gate, close, ...clientFor(url) };
   } catch (error) {
     close();

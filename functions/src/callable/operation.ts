@@ -10,7 +10,8 @@ import { appCheck } from '../auth/policies/requirements.js';
 import { DrivegateError } from '../core/errors.js';
 import { log } from '../core/log.js';
 import { isRecord } from '../core/validate.js';
-import { releaseBody, smallBody } from '../http/body.js';
+import { bodyRefusal } from '../http/body-limit.js';
+import { refuseGarbledBody, releaseBody, smallBody } from '../http/body.js';
 import { operationHandler, requirementOf, type Operation } from '../operations/operation.js';
 import type { Services } from '../services.js';
 import { toHttpsError } from './errors.js';
@@ -24,6 +25,7 @@ export const carriesFile = ({ input }: Operation): boolean => 'data' in input.sh
 function fieldsOf({ data, rawRequest }: CallableRequest<unknown>, declared: Operation): object {
   if (rawRequest) {
     if (!carriesFile(declared)) smallBody(rawRequest);
+    refuseGarbledBody(rawRequest);
     releaseBody(rawRequest);
   }
   if (data == null) return {};
@@ -44,6 +46,8 @@ export function operationCallable(
   const callable = onCall(options, async (request: CallableRequest<unknown>) => {
     const requestId = randomUUID();
     try {
+      const refusal = bodyRefusal(request.rawRequest);
+      if (refusal) throw refusal;
       const result = await handle(fromCallable(request, services.settings), () =>
         fieldsOf(request, declared),
       );
@@ -61,6 +65,8 @@ export function operationCallable(
   return new Proxy(callable, {
     apply(target, _this, [req, res]: Parameters<Callable>) {
       withholdAuthorization(req);
+      // Without a body the SDK would answer "Bad Request", and not say why.
+      if (bodyRefusal(req)) req.body = { data: null };
       return target(req, res);
     },
   });

@@ -2,6 +2,7 @@ import type { Request } from 'firebase-functions/https';
 import { lazy } from '../core/async.js';
 import { DrivegateError } from '../core/errors.js';
 import { inUnits } from '../core/limits.js';
+import { API_FILE_BYTES } from '../http/body-limit.js';
 import { openReply, type Handler } from '../http/endpoint.js';
 import { operations } from '../operations/index.js';
 import type { Operation } from '../operations/operation.js';
@@ -9,9 +10,6 @@ import { contentSchema } from '../operations/shapes.js';
 import type { Services } from '../services.js';
 import { sendCallableError } from './errors.js';
 import { carriesFile, operationCallable } from './operation.js';
-
-/** `api` serves 80 requests at once, each with several copies of its file in memory. */
-const API_FILE_BYTES = 1024 ** 2;
 
 type Callables = Record<string, Operation>;
 

@@ -8,6 +8,8 @@ export interface Platform {
   authEmulatorHost: string | undefined;
   /** `google`: the front end appends the real peer to X-Forwarded-For. */
   frontEnd: 'google' | 'emulator' | 'none';
+  /** The Firebase CLI has loaded the project only to learn what to deploy or emulate. */
+  discovering: boolean;
 }
 
 /** Each of these makes a Firebase SDK skip a signature check. */
@@ -39,5 +41,6 @@ export function readPlatform(env: NodeJS.ProcessEnv): Platform {
     projectId: readProjectId(env),
     authEmulatorHost: env.FIREBASE_AUTH_EMULATOR_HOST || undefined,
     frontEnd: emulated ? 'emulator' : env.K_SERVICE ? 'google' : 'none',
+    discovering: env.FUNCTIONS_CONTROL_API === 'true' && !env.FUNCTION_TARGET,
   };
 }

@@ -10,6 +10,9 @@ import {
   SEAL_KEYS,
   variableName,
 } from './environment.js';
+import { deployedNames } from './exported-names.js';
+import { globalPlacement, resolvePlacement, type Placement } from './global-options.js';
+import { refuseOldCli } from './old-cli.js';
 import { readPlatform, type Platform } from './platform.js';
 import { settingsSchema } from './schema.js';
 
@@ -22,10 +25,14 @@ export interface Settings extends Parsed, Platform {
   publicUrl: string;
   /** The path of `publicUrl`, empty at a domain's root. */
   basePath: string;
-  /** The public address of each HTTP function. */
-  urls: Record<'api' | 'token' | 'upload', string>;
-  /** Where browsers find the `api` function. */
-  apiPath: string;
+  /** The public address of each HTTP function. Read it in a request: see `deployedNames`. */
+  urls: Readonly<Record<'api' | 'token' | 'upload', string>>;
+  /** Where browsers find the `api` function. Read it in a request, too. */
+  readonly apiPath: string;
+  /** `region` and `maxInstances` as functions declare them, which may be as parameters. */
+  placement: Placement;
+  /** False when `database` is only the default. */
+  databaseChosen: boolean;
   drive: NonNullable<Parsed['drive']>;
   google: GoogleAddresses;
   /** Pages on these origins may use the session cookie and read replies. */
@@ -61,10 +68,15 @@ export function loadSettings(
   );
   if ('googleUrl' in given) throw misconfigured('Settings: unknown name "googleUrl".');
   const platform = readPlatform(env);
+  if (platform.discovering) refuseOldCli(env, platform.projectId);
+  const chosen = { ...readVariables(env), ...given };
+  const inherited = Object.fromEntries(
+    Object.entries(globalPlacement()).filter(([name]) => !(name in chosen)),
+  );
   const parsed = parseOptions(
     'Settings',
     settingsSchema,
-    { ...readVariables(env), ...given },
+    { ...resolvePlacement(inherited, platform.discovering), ...chosen },
     (name) => (name in given ? name : variableName(name)),
   );
   refuseUnknownVariables(env, [
@@ -72,20 +84,32 @@ export function loadSettings(
     ...parsed.issuers.flatMap((issuer) => issuer.secretName ?? []),
   ]);
 
-  const { oauthClientId, region } = parsed;
+  const { oauthClientId, region, maxInstances } = parsed;
   const publicUrl =
     parsed.publicUrl ?? `https://${region}-${platform.projectId}.cloudfunctions.net`;
   const basePath = new URL(publicUrl).pathname.replace(/\/$/, '');
-  // Firebase names a function that is exported in a group after the group.
-  const prefix = parsed.group ? `${parsed.group}-` : '';
-  const urlOf = (name: string): string => `${publicUrl}/${prefix}${name}`;
+  const nameOf = deployedNames(env, parsed.group);
   const settings: Settings = {
     ...parsed,
     ...platform,
     publicUrl,
     basePath,
-    urls: { api: urlOf('api'), token: urlOf('token'), upload: urlOf('upload') },
-    apiPath: `${basePath}/${prefix}api`,
+    urls: {
+      get api() {
+        return `${publicUrl}/${nameOf('api')}`;
+      },
+      get token() {
+        return `${publicUrl}/${nameOf('token')}`;
+      },
+      get upload() {
+        return `${publicUrl}/${nameOf('upload')}`;
+      },
+    },
+    get apiPath() {
+      return `${basePath}/${nameOf('api')}`;
+    },
+    placement: { region, maxInstances, ...inherited },
+    databaseChosen: 'database' in chosen,
     drive: parsed.drive ?? (oauthClientId ? 'user' : 'off'),
     googleClientIds: [...parsed.googleClientIds, ...(oauthClientId ? [oauthClientId] : [])],
     google: googleAddresses(parsed.googleUrl, platform.authEmulatorHost),

@@ -1,6 +1,7 @@
-import { Router } from 'express';
+import { Router, type Request, type RequestHandler } from 'express';
 import { lazy } from '../core/async.js';
 import type { Services } from '../services.js';
+import type { Settings } from '../settings/settings.js';
 import { openApiDocument } from '../rest/openapi.js';
 import { appPage } from './pages/app.js';
 import { docsPage, docsRedirectPage } from './pages/docs.js';
@@ -10,6 +11,30 @@ import { redirect, sendPage, visitor, withNext } from './browser.js';
 import { addGoogleRoutes } from './google.js';
 import { addLoginRoutes } from './login.js';
 
+/**
+ * Hosting and other proxies also reach a function at its `run.app` address, and redirecting them
+ * would never end. They give themselves away by a forwarded host, or by one more hop.
+ */
+function openedAtRunApp({ headers }: Request, publicUrl: string): boolean {
+  const host = String(headers['x-forwarded-host'] ?? headers.host).toLowerCase();
+  const proxied = String(headers['x-forwarded-for']).includes(',');
+  return host.endsWith('.run.app') && host !== new URL(publicUrl).host && !proxied;
+}
+
+/**
+ * A deploy prints each function's `run.app` address. Pages cannot work there: the other functions
+ * are not beside `api`, and Google sends people back to the public URL, which gets no cookie.
+ */
+function toPublicAddress(settings: Settings): RequestHandler {
+  return (req, res, next) => {
+    if (['GET', 'HEAD'].includes(req.method) && openedAtRunApp(req, settings.publicUrl)) {
+      redirect(res, settings.urls.api + req.url);
+    } else {
+      next();
+    }
+  };
+}
+
 /** Everything under `api` that is meant for browsers. */
 export function siteRouter(services: Services): Router {
   const { settings } = services;
@@ -17,6 +42,8 @@ export function siteRouter(services: Services): Router {
   const document = lazy(() => openApiDocument(settings));
   const router = Router();
 
+  router.get('/openapi.json', (_req, res) => sendJson(res, 200, document()));
+  router.use(toPublicAddress(settings));
   router.get('/', async (req, res) => {
     if (await visitor(req, services)) sendPage(res, appPage(settings));
     else redirect(res, withNext(`${apiPath}/login`, `${apiPath}/`));
@@ -25,7 +52,6 @@ export function siteRouter(services: Services): Router {
   router.get('/docs/oauth2-redirect.html', (_req, res) =>
     sendPage(res, docsRedirectPage(settings)),
   );
-  router.get('/openapi.json', (_req, res) => sendJson(res, 200, document()));
   addAssetRoutes(router);
   addLoginRoutes(router, services);
   addGoogleRoutes(router, services);
