@@ -23,9 +23,23 @@ function removeStale(from: string, to: string, built = /./): void {
   }
 }
 
-async function transpile(from: string, to: string): Promise<void> {
-  const entryPoints = globSync(`${from}/**/*.ts`, { cwd: root, exclude: ['**/*.d.ts'] });
-  await build({ ...forNode, entryPoints, outbase: from, outdir: to });
+/** The files in `bundled` use the functions' source, which is not built file by file. */
+async function transpile(from: string, to: string, bundled: string[] = []): Promise<void> {
+  const entryPoints = globSync(`${from}/**/*.ts`, {
+    cwd: root,
+    exclude: ['**/*.d.ts', ...bundled],
+  });
+  const options = { ...forNode, outbase: from, outdir: to };
+  await Promise.all([
+    build({ ...options, entryPoints }),
+    build({
+      ...options,
+      entryPoints: bundled,
+      bundle: true,
+      packages: 'external',
+      external: ['../package-root.js'],
+    }),
+  ]);
   removeStale(from, to);
 }
 
@@ -50,7 +64,7 @@ async function bundleFunctions(): Promise<void> {
 async function buildAll(): Promise<void> {
   await Promise.all([
     bundleFunctions(),
-    transpile('dev', 'dist/dev'),
+    transpile('dev', 'dist/dev', ['dev/commands/migrate.ts']),
     transpile('bench', 'dist/bench'),
     buildWeb(),
   ]);

@@ -1,7 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { globSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { FirestoreApi } from 'firebase-tools/lib/firestore/api';
+import { getFirestoreConfig } from 'firebase-tools/lib/firestore/fsConfig';
 import { getValidator } from 'firebase-tools/lib/firebaseConfigValidate';
+import { allCollections } from '../../dev/migrate/collections.js';
 import { packageRoot } from '../../dev/package-root.js';
 
 const text = (path: string) => readFileSync(join(packageRoot, path), 'utf8');
@@ -10,14 +12,16 @@ const json = (path: string) => JSON.parse(text(path));
 test('functions/package.json asks for what the library does, and the framework', () => {
   const { dependencies, peerDependencies, peerDependenciesMeta, devDependencies } =
     json('package.json');
-  // zod is bundled, and the library needs it only for its types.
+  // zod is bundled. The rest serve the local stack: npm on Node 20 skips firebase-admin's optional
+  // Firestore, without which the emulator loads no function.
+  const notDeployed = /^(@types\/.*|zod|pngjs|jpeg-js|@noble\/hashes|@google-cloud\/firestore)$/;
   const needed = Object.entries({ ...dependencies, ...peerDependencies }).filter(
-    ([name]) => !/^(@types\/|zod$)/.test(name) && !peerDependenciesMeta[name]?.optional,
+    ([name]) => !notDeployed.test(name) && !peerDependenciesMeta[name]?.optional,
   );
   // Left to the platform, it would be unpinned and would load a second copy of Express.
   const framework = '@google-cloud/functions-framework';
   expect(json('functions/package.json').dependencies).toEqual({
-    ...Object.fromEntries(needed),
+    ...Object.fromEntries(needed.map(([name, range]) => [name, devDependencies[name] ?? range])),
     [framework]: devDependencies[framework],
   });
 });
@@ -53,12 +57,22 @@ test("firebase.json fits the CLI's schema", () => {
   expect(validate.errors).toBeNull();
 });
 
-test('the CLI accepts a TTL policy for each collection that expires', () => {
-  const { fieldOverrides } = json('firestore.indexes.json');
-  for (const field of fieldOverrides) new FirestoreApi().validateField(field);
-  expect(fieldOverrides).toMatchObject(
-    ['drivegateAttempts', 'drivegateQuotas', 'drivegateSpent', 'drivegateUploads'].map(
-      (collectionGroup) => ({ collectionGroup, fieldPath: 'expiresAt', ttl: true }),
-    ),
-  );
+test("a deploy touches only Drivegate's own database, even with --force", () => {
+  const options = { config: { src: json('firebase.json') } };
+  expect(getFirestoreConfig('demo-x', options)).toMatchObject([{ database: 'drivegate' }]);
+});
+
+test('the CLI accepts each TTL policy', () => {
+  for (const field of json('firestore.indexes.json').fieldOverrides) {
+    new FirestoreApi().validateField(field);
+    expect(field).toMatchObject({ fieldPath: 'expiresAt', ttl: true });
+  }
+});
+
+test('every collection either has a TTL policy or is known to last, so that migrate moves it', () => {
+  const source = globSync('functions/src/**/*.ts', { cwd: packageRoot }).map(text).join();
+  const used = [...source.matchAll(/collection(?:<.*>)?\(\s*'(\w+)'/g)].map(([, name]) => name);
+  expect(used).toContain('drivegateGrants');
+  const known = allCollections(join(packageRoot, 'firestore.indexes.json'));
+  expect(used.filter((name) => !known.includes(name))).toEqual([]);
 });
