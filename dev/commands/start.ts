@@ -12,10 +12,14 @@ function parsePort(text: string | undefined): number | undefined {
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({
     args,
-    options: { 'free-ports': { type: 'boolean' }, 'google-port': { type: 'string' } },
+    options: {
+      'free-ports': { type: 'boolean' },
+      'google-port': { type: 'string' },
+      'official-emulators': { type: 'boolean' },
+    },
   });
   if (parseInt(process.versions.node) < 22) {
-    throw new Error('firebase-admin needs Node 22 or later. Run: npm install --save-dev node@24');
+    throw new Error('Drivegate needs Node 22 or later. Run: npm install --save-dev node@24');
   }
 
   // Until the stack is up, leaving is enough: the emulators follow their parent.
@@ -29,6 +33,7 @@ export async function run(args: string[]): Promise<void> {
     cwd: process.cwd(),
     freePorts: values['free-ports'],
     googlePort: parsePort(values['google-port']),
+    officialEmulators: values['official-emulators'],
     reload: true,
     log: (line) => announced && console.log(line),
   });

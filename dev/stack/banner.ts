@@ -1,18 +1,39 @@
 import { demo } from '../demo.js';
+import { OFFICIAL_EMULATORS } from './emulators.js';
 import type { Stack } from './index.js';
 
-export function banner({ url, authHost, firestoreHost, google, hasDrive }: Stack): string {
+const section = (heading: string, rows: string[]): string =>
+  rows.length > 0 ? `${heading}\n\n${rows.map((row) => `  ${row}\n`).join('')}\n` : '';
+
+/** The emulator says this among dozens of other lines, which the stack does not show. */
+function notRunning({ skipped, scheduled }: Stack): string {
+  const named = (withFlag: boolean): string[] =>
+    skipped
+      .filter(({ service }) => OFFICIAL_EMULATORS.includes(service) === withFlag)
+      .map(({ name, service }) => `${name} (${service})`);
+  return [
+    section('These triggers will not fire without --official-emulators (Java 21):', named(true)),
+    section('These triggers will not fire, as the stack has no emulator for them:', named(false)),
+    section(
+      'No emulator keeps a schedule. Run your scheduled functions by hand:',
+      scheduled.map(({ url }) => `curl -d '' ${url}`),
+    ),
+  ].join('');
+}
+
+export function banner(stack: Stack): string {
+  const { url, names, authHost, firestoreHost, google, hasDrive, warnings } = stack;
   const drive = (state: string): string => (hasDrive ? state : '');
   const tryIt = hasDrive
-    ? `echo 'Hello from Drivegate' | curl -s "$B/upload" -H "Authorization: Bearer $TOKEN" \\
+    ? `echo 'Hello from Drivegate' | curl -s "$B/${names.upload}" -H "Authorization: Bearer $TOKEN" \\
     -F 'file=@-;filename=hello.txt'`
-    : 'curl -s "$B/api/v1/me" -H "Authorization: Bearer $TOKEN"';
+    : `curl -s "$B/${names.api}/v1/me" -H "Authorization: Bearer $TOKEN"`;
 
   return `
 Drivegate is running. Ctrl-C stops it and forgets its data.
 
-  Web page         ${url}/api/
-  Swagger UI       ${url}/api/docs
+  Web page         ${url}/${names.api}/
+  Swagger UI       ${url}/${names.api}/docs
   Functions        ${url}
   Auth emulator    ${authHost}
   Firestore        ${firestoreHost}
@@ -24,10 +45,10 @@ Accounts, all with the password ${demo.password}:
   ${demo.admin}  role admin${drive(', Drive connected')}
   ${demo.newcomer}    ${drive('no Drive yet')}
 
-Paste into another terminal:
+${section('Warnings:', warnings)}${notRunning(stack)}Paste into another terminal:
 
   B=${url}
-  TOKEN=$(curl -s "$B/token" -d grant_type=password -d username=${demo.user} \\
+  TOKEN=$(curl -s "$B/${names.token}" -d grant_type=password -d username=${demo.user} \\
     -d password=${demo.password} | node -p 'JSON.parse(fs.readFileSync(0)).access_token')
   ${tryIt}
 `;

@@ -1,31 +1,39 @@
 import { spawn } from 'node:child_process';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { demo } from '../demo.js';
 import { offlineEnv } from '../offline-env.js';
 import { packageRoot } from '../package-root.js';
-import { resolvePeer } from '../peers.js';
+import { resolveFirebaseCli } from '../peers.js';
 import { killTree } from './kill-tree.js';
+
+/** Google's own, which the CLI downloads on first use and runs on Java. */
+export const OFFICIAL_EMULATORS = ['firestore', 'pubsub'];
 
 export interface Emulators {
   /** Rejects with the CLI's own output if it cannot start or cannot load the functions. */
   ready: Promise<void>;
+  /** What Drivegate warned of as the functions loaded. */
+  warnings: string[];
   exited: Promise<void>;
   close(): Promise<void>;
 }
 
-/** Runs the official Auth and Functions emulators on a staged project. */
+/** Runs the Auth and Functions emulators, and any `others`, on a staged project. */
 export function startEmulators(
   folder: string,
   googleUrl: string,
+  others: string[],
   log: (line: string) => void,
 ): Emulators {
+  const only = ['auth', 'functions', ...others].join();
   const child = spawn(
     process.execPath,
     [
       ...['--require', join(packageRoot, 'dist/dev/stack/lifeline.js')],
-      resolvePeer('firebase-tools', 'lib/bin/firebase.js'),
-      ...['emulators:start', '--only', 'auth,functions', '--project', demo.projectId],
+      resolveFirebaseCli(),
+      ...['emulators:start', '--only', only, '--project', demo.projectId],
       ...['--import', join(packageRoot, 'emulator-data')],
     ],
     {
@@ -33,6 +41,9 @@ export function startEmulators(
       env: {
         ...offlineEnv(folder),
         STACK_STAGING_FOLDER: folder,
+        // The CLI's usual cache, which its empty home would hide.
+        FIREBASE_EMULATORS_PATH:
+          process.env.FIREBASE_EMULATORS_PATH ?? join(homedir(), '.cache/firebase/emulators'),
         // The emulator asks Secret Manager for any secret that .secret.local lacks.
         CLOUD_SECRET_MANAGER_URL: googleUrl,
         FIREBASE_TOKEN_URL: googleUrl,
@@ -50,11 +61,13 @@ export function startEmulators(
     });
   });
 
+  const warnings: string[] = [];
   const ready = new Promise<void>((resolve, reject) => {
     let startUp: string[] | undefined = [];
     const fail = (): void => reject(new Error(`The emulators failed:\n${startUp?.join('\n')}`));
     const read = (line: string): void => {
       if (!startUp) return log(line);
+      warnings.push(...(/(?<=Drivegate warning: ).*/.exec(line) ?? []));
       if (/All emulators ready/.test(line)) {
         // The CLI calls itself ready even when it has no functions to serve.
         if (startUp.some((seen) => seen.includes('Failed to load function'))) return fail();
@@ -72,6 +85,7 @@ export function startEmulators(
 
   return {
     ready,
+    warnings,
     exited,
     close() {
       // The emulators hold nothing worth a slow shutdown.

@@ -2,15 +2,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { demo, functionsUrl } from '../demo.js';
-import { startFirestore } from '../firestore.js';
+import { startFirestore } from '../firestore/index.js';
 import { startGoogle, type GoogleStandIn } from '../google/index.js';
 import { localSettings, redirectUri } from '../local-settings.js';
-import { startEmulators } from './emulators.js';
+import { OFFICIAL_EMULATORS, startEmulators, type Emulators } from './emulators.js';
 import { overlay } from './environment.js';
 import { choosePorts } from './ports.js';
 import { readProject, type Env } from './project.js';
 import { connectDemoDrives } from './seed.js';
-import { checkServed } from './served.js';
+import { readServed, type Served } from './served.js';
 import { stage } from './staging.js';
 
 export interface StackOptions {
@@ -19,6 +19,8 @@ export interface StackOptions {
   /** Ignores firebase.json's ports, so that several stacks can run at once. */
   freePorts?: boolean;
   googlePort?: number;
+  /** Also starts Google's Firestore and Pub/Sub emulators, which need Java. */
+  officialEmulators?: boolean;
   /** Reloads the functions when their files change. */
   reload?: boolean;
   /** Settings that win over the project's own. */
@@ -26,45 +28,56 @@ export interface StackOptions {
   log?: (line: string) => void;
 }
 
-export interface Stack {
-  /** The functions' base URL. */
-  url: string;
+export interface Stack extends Served {
   authHost: string;
   firestoreHost: string;
   google: GoogleStandIn;
-  hasDrive: boolean;
+  /** The project's functions that no running emulator will trigger. */
+  skipped: Served['triggered'];
+  /** What Drivegate would warn of in a deploy. */
+  warnings: string[];
+  /** Runs `housekeeping` now. It also runs by itself, every minute. */
+  housekeep(): Promise<void>;
   /** Settles when the emulators stop, for whatever reason. */
   exited: Promise<void>;
   close(): Promise<void>;
 }
 
 const GOOGLE_PORT = 9098;
+const HOUSEKEEPING_MS = 60_000;
+
+async function housekeep({ housekeepingUrl }: Served): Promise<void> {
+  if (!housekeepingUrl) return;
+  const reply = await fetch(housekeepingUrl, { method: 'POST' });
+  if (!reply.ok) throw new Error(`housekeeping answered ${reply.status}.`);
+}
 
 export async function startStack(options: StackOptions): Promise<Stack> {
   const { freePorts = false, reload = false, log = console.log } = options;
   const project = readProject(options.cwd, options.env);
   const ownFirestore = process.env.FIRESTORE_EMULATOR_HOST;
+  const official = options.officialEmulators ? OFFICIAL_EMULATORS : [];
+  if (ownFirestore && options.officialEmulators) {
+    throw new Error('Unset FIRESTORE_EMULATOR_HOST: --official-emulators starts its own.');
+  }
   const fixed = (port = 0): number => (freePorts ? 0 : port);
-  const {
-    google: googlePort,
-    firestore: firestorePort,
-    ...ports
-  } = await choosePorts({
+  const { google: googlePort, ...ports } = await choosePorts({
     functions: fixed(project.ports.functions),
     auth: fixed(project.ports.auth),
     firestore: ownFirestore ? 0 : fixed(project.ports.firestore),
+    pubsub: options.officialEmulators ? fixed(project.ports.pubsub) : 0,
     google: options.googlePort ?? fixed(GOOGLE_PORT),
     hub: 0,
     logging: 0,
     eventarc: 0,
     tasks: 0,
   });
-  const url = functionsUrl(ports.functions, project.region);
   const authHost = `127.0.0.1:${ports.auth}`;
+  const firestoreHost = ownFirestore || `127.0.0.1:${ports.firestore}`;
 
   const folder = mkdtempSync(join(tmpdir(), 'drivegate-'));
-  const running: { close(): Promise<void> }[] = [];
-  const keep = <Part extends { close(): Promise<void> }>(part: Part): Part => {
+  const running: { close(): unknown }[] = [];
+  const keep = <Part extends { close(): unknown }>(part: Part): Part => {
     running.unshift(part);
     return part;
   };
@@ -73,28 +86,46 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   };
 
-  try {
-    const firestoreHost = ownFirestore || keep(await startFirestore(firestorePort)).host;
-    const google = keep(
-      await startGoogle({
-        port: googlePort,
-        dataDir: join(folder, 'drive'),
-        projectId: demo.projectId,
-        redirectUris: [redirectUri(url)],
-      }),
-    );
-    const local = localSettings(url, google, firestoreHost);
+  async function serve(google: GoogleStandIn, region: string): Promise<[Emulators, Served]> {
+    const local = localSettings(functionsUrl(ports.functions, region), google, firestoreHost);
     if (project.env.DRIVEGATE_DRIVE === 'shared-drive') {
       local.env.DRIVEGATE_SHARED_DRIVE_ID = google.drive.addSharedDrive('Drivegate');
     }
-    const settings = overlay(project, local, ports.functions);
-    stage(folder, { project, ports, reload, ...settings });
-    const { ready, exited } = keep(startEmulators(folder, google.url, log));
-    await ready;
+    stage(folder, { project, ports, reload, ...overlay(project, local, ports.functions) });
+    const emulators = keep(startEmulators(folder, google.url, official, log));
+    await emulators.ready;
+    const served = await readServed(ports.functions);
+    if (served.region === region) return [emulators, served];
+    // A region that is set in code shows only now, and the functions must know their address.
+    await emulators.close();
+    return serve(google, served.region);
+  }
 
-    const { hasDrive } = await checkServed(ports.functions, project.region);
-    if (hasDrive) await connectDemoDrives({ url, authHost, google });
-    return { url, authHost, firestoreHost, google, hasDrive, exited, close };
+  try {
+    if (!ownFirestore && !options.officialEmulators) keep(await startFirestore(ports.firestore));
+    const dataDir = join(folder, 'drive');
+    const google = keep(
+      await startGoogle({ port: googlePort, dataDir, projectId: demo.projectId }),
+    );
+    const [{ exited, warnings }, served] = await serve(google, project.region);
+    const { url, names, hasDrive, triggered } = served;
+    google.client.redirectUris.push(redirectUri(url, names.api));
+    if (hasDrive) await connectDemoDrives({ apiUrl: `${url}/${names.api}`, authHost, google });
+
+    // No emulator keeps a schedule. The function logs its own failures.
+    const timer = setInterval(() => void housekeep(served).catch(() => undefined), HOUSEKEEPING_MS);
+    keep({ close: () => clearInterval(timer) });
+    return {
+      ...served,
+      authHost,
+      firestoreHost,
+      google,
+      skipped: triggered.filter(({ service }) => !official.includes(service)),
+      warnings,
+      housekeep: () => housekeep(served),
+      exited,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

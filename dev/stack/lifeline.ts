@@ -1,5 +1,6 @@
 // Preloaded into the Firebase CLI. The IPC channel closes however our process ends, even by
 // SIGKILL, and then nobody else is left to clean up.
+import childProcess from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { killTree } from './kill-tree.js';
 
@@ -8,6 +9,15 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 
 // The CLI says only "An unexpected error has occurred", and its log goes with the staging folder.
 process.on('uncaughtExceptionMonitor', (error) => console.error(error));
+
+// The CLI detaches its Java emulators, which would take them out of the group that we end.
+childProcess.spawn = new Proxy(childProcess.spawn, {
+  apply(spawn, self, args: unknown[]): unknown {
+    const options = args[2] as childProcess.SpawnOptions | undefined;
+    if (options?.detached) args[2] = { ...options, detached: false };
+    return Reflect.apply(spawn, self, args);
+  },
+});
 
 process.once('disconnect', () => {
   try {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
@@ -11,13 +12,22 @@ export interface Project {
   source: string;
   /** The built file that exports them. */
   entry: string;
-  ports: { functions: number; auth: number; firestore?: number };
+  ports: { functions: number; auth: number; firestore?: number; pubsub?: number };
+  /** The Firestore rules file. Google's emulator takes one, so the default database's comes first. */
+  rules: string | undefined;
+  /** As far as the settings tell. Code may choose another. */
   region: string;
   env: Env;
   secrets: Env;
 }
 
+interface DatabaseJson {
+  database?: string;
+  rules?: string;
+}
+
 interface FirebaseJson {
+  firestore?: DatabaseJson | DatabaseJson[];
   functions?: { source?: string } | { source?: string }[];
   emulators?: Record<string, { port?: number } | undefined>;
 }
@@ -27,12 +37,24 @@ interface PackageJson {
   dependencies?: Env;
 }
 
-const readJson = <T>(path: string): T => JSON.parse(readFileSync(path, 'utf8')) as T;
+/** Windows editors and PowerShell add byte-order marks and save in other encodings. */
+function readText(path: string): string {
+  const bytes = readFileSync(path);
+  if (bytes.includes(0)) throw new Error(`${path} is saved as UTF-16. Save it as UTF-8.`);
+  if (!isUtf8(bytes)) {
+    throw new Error(
+      `${path} is saved in another encoding, such as Windows-1252. Save it as UTF-8.`,
+    );
+  }
+  return new TextDecoder().decode(bytes);
+}
+
+const readJson = <T>(path: string): T => JSON.parse(readText(path)) as T;
 const manifestOf = (source: string): PackageJson => readJson(join(source, 'package.json'));
 
 function readEnv(folder: string, files: string[]): Env {
   const paths = files.map((file) => join(folder, file)).filter(existsSync);
-  return Object.assign({}, ...paths.map((path) => parseEnv(readFileSync(path, 'utf8')))) as Env;
+  return Object.assign({}, ...paths.map((path) => parseEnv(readText(path)))) as Env;
 }
 
 export function findProjectRoot(from: string): string | undefined {
@@ -43,7 +65,11 @@ export function findProjectRoot(from: string): string | undefined {
 export function readProject(from: string, overrides: Env = {}): Project {
   const root = findProjectRoot(resolve(from));
   if (!root) throw new Error(`There is no firebase.json in ${from} or above it.`);
-  const { functions = {}, emulators = {} } = readJson<FirebaseJson>(join(root, 'firebase.json'));
+  const config = readJson<FirebaseJson>(join(root, 'firebase.json'));
+  const { functions = {}, firestore = [], emulators = {} } = config;
+  const databases = [firestore].flat();
+  const isDefault = ({ database = '(default)' }: DatabaseJson): boolean => database === '(default)';
+  const { rules } = databases.find(isDefault) ?? databases[0] ?? {};
 
   const sources = [functions].flat().map(({ source = 'functions' }) => join(root, source));
   const usesUs = (source: string): boolean =>
@@ -66,8 +92,10 @@ export function readProject(from: string, overrides: Env = {}): Project {
       functions: emulators.functions?.port ?? 5001,
       auth: emulators.auth?.port ?? 9099,
       firestore: emulators.firestore?.port,
+      pubsub: emulators.pubsub?.port,
     },
-    region: env.DRIVEGATE_REGION || DEFAULT_REGION,
+    rules: rules && resolve(root, rules),
+    region: /[a-z]+-[a-z]+\d+/.exec(env.DRIVEGATE_REGION ?? '')?.[0] ?? DEFAULT_REGION,
     env,
     secrets: readEnv(source, ['.secret.local']),
   };

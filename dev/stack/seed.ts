@@ -2,7 +2,7 @@ import { demo } from '../demo.js';
 import type { GoogleStandIn } from '../google/index.js';
 
 interface Target {
-  url: string;
+  apiUrl: string;
   authHost: string;
   google: GoogleStandIn;
 }
@@ -20,12 +20,12 @@ async function signIn(authHost: string, email: string): Promise<string> {
   return ((await reply.json()) as { idToken: string }).idToken;
 }
 
-async function connect({ url, authHost, google }: Target, email: string): Promise<void> {
+async function connect({ apiUrl, authHost, google }: Target, email: string): Promise<void> {
   const headers = { authorization: `Bearer ${await signIn(authHost, email)}` };
   const call = async (init: RequestInit): Promise<{ connected: boolean }> => {
-    const reply = await fetch(`${url}/api/v1/drive`, init);
+    const reply = await fetch(`${apiUrl}/v1/drive`, init);
     if (reply.ok) return (await reply.json()) as { connected: boolean };
-    throw new Error(`${url}/api/v1/drive answered ${reply.status}: ${await reply.text()}`);
+    throw new Error(`${apiUrl}/v1/drive answered ${reply.status}: ${await reply.text()}`);
   };
   if ((await call({ headers })).connected) return;
   await call({

@@ -1,11 +1,12 @@
-import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Env, Project } from './project.js';
 
 export interface Staging {
   project: Project;
-  ports: Record<'functions' | 'auth' | 'hub' | 'logging' | 'eventarc' | 'tasks', number>;
+  /** By emulator. The CLI starts only those that it is asked for. */
+  ports: Record<string, number>;
   env: Env;
   secrets: Env;
   reload: boolean;
@@ -39,6 +40,7 @@ export function stage(folder: string, { project, ports, env, secrets, reload }: 
   const files = {
     'firebase.json': JSON.stringify({
       functions: { source: 'functions' },
+      firestore: { rules: project.rules },
       emulators: { ...Object.fromEntries(emulators), ui: { enabled: false } },
     }),
     'functions/package.json': JSON.stringify({
@@ -52,6 +54,9 @@ export function stage(folder: string, { project, ports, env, secrets, reload }: 
     'functions/.env': dotenv(env),
     'functions/.secret.local': dotenv(secrets),
   };
+  for (const earlier of ['functions', 'node_modules']) {
+    rmSync(join(folder, earlier), { recursive: true, force: true });
+  }
   mkdirSync(join(folder, 'functions'));
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
 
