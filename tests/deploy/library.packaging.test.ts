@@ -1,13 +1,16 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { demo } from '../../dev/demo.js';
 import { packageRoot } from '../../dev/package-root.js';
+import { lazy } from '../../functions/src/core/async.js';
 import { launch, must } from '../stack/command.js';
 import { bearer, expectMainJob, send, signIn } from '../stack/main-job.js';
+import { checkOutRelease } from './release.js';
 
 const folder = fs.mkdtempSync(join(tmpdir(), 'library-'));
 const repository = join(folder, 'repository');
+const tools = join(folder, 'bin');
 const quietly = ['--no-audit', '--no-fund', '--prefer-offline'];
 
 // A user's shell has none of this checkout's tools, nor the variables that npm gave these tests.
@@ -22,6 +25,8 @@ const env = {
     .filter((path) => !path.startsWith(packageRoot))
     .join(':'),
 };
+/** Someone who has run `firebase init` has the CLI on their PATH, and a current Node. */
+const firebaseUser = { ...env, PATH: `${tools}:${env.PATH}` };
 const run = (cwd: string, command: string, ...args: string[]) => must(command, args, { cwd, env });
 
 /** Commits the work tree as it stands to a new repository: a fresh clone, with no build in it. */
@@ -35,6 +40,10 @@ beforeAll(async () => {
   await run(repository, 'git', 'init', '-q');
   await run(repository, 'git', 'add', '.');
   await run(repository, 'git', ...author, 'commit', '-qm', 'Snapshot', '--no-gpg-sign');
+
+  fs.mkdirSync(tools);
+  fs.symlinkSync(process.execPath, join(tools, 'node'));
+  fs.symlinkSync(join(packageRoot, 'node_modules/.bin/firebase'), join(tools, 'firebase'));
 });
 
 afterAll(() => fs.rmSync(folder, { recursive: true, force: true }));
@@ -49,24 +58,106 @@ test('npm start installs, builds and serves a fresh clone, and leaves it clean',
   expect(await run(repository, 'git', 'status', '--porcelain')).toBe('');
 });
 
-async function pack() {
+const pack = lazy(async () => {
   await run(repository, 'node', 'scripts/setup.mjs');
   await run(repository, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, fs.globSync('*.tgz', { cwd: folder })[0]);
-}
+});
 
-describe.each([
-  ['npm pack', pack],
-  ['a git URL', async () => `git+file://${repository}`],
-])('examples/, with Drivegate from %s', (_from, locate) => {
-  const functions = join(fs.mkdtempSync(join(folder, 'example-')), 'functions');
+describe('the template of firebase init functions, after the library guide', () => {
+  const functions = join(folder, 'template/functions');
+  const guide = fs.readFileSync(join(packageRoot, 'docs/library.md'), 'utf8');
+  const inProject = (command: string) =>
+    must('bash', ['-ec', command], { cwd: functions, env: firebaseUser });
   let stack: ReturnType<typeof launch>;
   let url: string;
 
   beforeAll(async () => {
-    fs.cpSync(join(repository, 'examples'), join(functions, '..'), { recursive: true });
+    const template = (name: string) =>
+      fs.readFileSync(
+        join(packageRoot, 'node_modules/firebase-tools/templates/init/functions/typescript', name),
+        'utf8',
+      );
+    const files = {
+      '../firebase.json': '{"functions": [{"source": "functions", "codebase": "default"}]}',
+      'package.json': template('package.nolint.json').replace('{{RUNTIME}}', '24'),
+      'tsconfig.json': template('tsconfig.json'),
+      '.env': 'DRIVEGATE_DATABASE=drivegate',
+      '.npmrc': 'audit=false\nfund=false\nprefer-offline=true',
+      'src/index.ts': `${template('index.ts')}
+        import { createDrivegate } from 'drivegate';
+        import { onRequest } from 'firebase-functions/https';
+        export const api = onRequest((_req, res) => void res.send('theirs'));
+        export const drive = createDrivegate().functions;`,
+    };
+    fs.mkdirSync(join(functions, 'src'), { recursive: true });
+    for (const [path, text] of Object.entries(files)) fs.writeFileSync(join(functions, path), text);
+    await inProject('npm install');
+
+    fs.cpSync(await pack(), join(functions, basename(await pack())));
+    const installs = guide.match(/^npm install (\.\/|--save-dev).*/gm)!;
+    expect(installs).toHaveLength(2);
+    await inProject([...installs, 'npm run build'].join('\n'));
+    const cli = join(functions, 'node_modules/.bin/drivegate');
+    stack = launch(cli, ['start', '--free-ports'], { cwd: functions, env: firebaseUser });
+    ({ url } = await stack.banner());
+  });
+  afterAll(() => stack?.stop());
+
+  test("keeps the template's firebase-admin, and brings no re2 to compile", async () => {
+    const { packages } = JSON.parse(fs.readFileSync(join(functions, 'package-lock.json'), 'utf8'));
+    expect(packages['node_modules/firebase-admin'].version).toMatch(/^13\./);
+    expect(Object.keys(packages).filter((path) => path.endsWith('/re2'))).toEqual([]);
+    // Fails if any package's peer is unmet.
+    await inProject('npm ls --all');
+  });
+
+  test("does the main job as a group, beside the project's own api", async () => {
+    await expectMainJob(url, 1024 ** 2, 'drive-');
+    expect(await (await fetch(`${url}/api`)).text()).toBe('theirs');
+  });
+
+  test.each(['cts', 'mts'])('a .%s file imports drivegate/client, with its types', async (kind) => {
+    const program = `import { createClient } from 'drivegate/client';
+      const [url, token] = process.argv.slice(2);
+      const drive = createClient({ url, group: 'drive', token: () => token });
+      drive.upload({ name: 'a.txt', data: 'hello' }).then((file) => {
+        // @ts-expect-error Only real types know that there is no such field.
+        void file.sise;
+        console.log(file.size);
+      });`;
+    fs.writeFileSync(
+      join(functions, `src/client.${kind}`),
+      `/// <reference types="node" />\n${program}`,
+    );
+    const token = await signIn(url, demo.user, 'drive-');
+    const built = `built/client.${kind.replace('t', 'j')}`;
+    expect(await inProject(`npx tsc --outDir built && node ${built} ${url} ${token}`)).toBe('5\n');
+  });
+});
+
+describe.each([
+  [
+    "today's example, with Drivegate from a git URL",
+    (to: string) => fs.cpSync(join(repository, 'examples/guarded-routes'), to, { recursive: true }),
+    async () => `git+file://${repository}`,
+  ],
+  [
+    "the released example, with today's package",
+    (to: string) => checkOutRelease(to, 'examples'),
+    pack,
+  ],
+])('%s', (_title, copy, locate) => {
+  const functions = join(fs.mkdtempSync(join(folder, 'example-')), 'functions');
+  const start = () =>
+    launch('npm', ['start', '--', '--free-ports'], { cwd: functions, env: firebaseUser });
+  let stack: ReturnType<typeof launch>;
+  let url: string;
+
+  beforeAll(async () => {
+    await copy(join(functions, '..'));
     await run(functions, 'npm', 'install', ...quietly, await locate());
-    stack = launch('npm', ['start', '--', '--free-ports'], { cwd: functions, env });
+    stack = start();
     ({ url } = await stack.banner());
   });
   afterAll(() => stack?.stop());
@@ -119,7 +210,6 @@ describe.each([
   test('says what to install when a tool for the local stack is missing', async () => {
     const emulator = join(functions, 'node_modules/@firestore-emulator');
     fs.renameSync(emulator, `${emulator}-hidden`);
-    const start = launch('npm', ['start', '--', '--free-ports'], { cwd: functions, env });
-    expect((await start.done).output).toContain('npm install --save-dev firebase-tools');
+    expect((await start().done).output).toContain('npm install --save-dev @firestore-emulator');
   });
 });

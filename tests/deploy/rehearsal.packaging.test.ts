@@ -83,7 +83,7 @@ describe('the whole product', () => {
   afterAll(() => deployed?.close());
 
   test('is discovered with no secret set, and each function declares only its own', () => {
-    const driveFunctions = `api upload getDrive connectDrive disconnectDrive uploadFile
+    const driveFunctions = `api upload housekeeping getDrive connectDrive disconnectDrive uploadFile
       startUpload completeUpload listFiles getFile updateFile deleteFile createLink revokeLinks`;
     expect(mapValues(endpoints, secretsIn)).toEqual({
       token: [],
@@ -94,14 +94,14 @@ describe('the whole product', () => {
   });
 
   test('bounds the memory, concurrency, time and instances of each function', () => {
-    for (const endpoint of Object.values(endpoints)) {
+    for (const [name, endpoint] of Object.entries(endpoints)) {
       expect(endpoint).toMatchObject({
         platform: 'gcfv2',
         runtime: 'nodejs24',
         availableMemoryMb: expect.any(Number),
         concurrency: expect.any(Number),
         timeoutSeconds: expect.any(Number),
-        maxInstances: 10,
+        maxInstances: name === 'housekeeping' ? 1 : 10,
       });
     }
     const { availableMemoryMb, concurrency } = endpoints.upload;
@@ -123,9 +123,16 @@ describe('the whole product', () => {
     const call = async (name: string, data: unknown) =>
       (await send(`${deployed.url}/${name}`, token, 'POST', { data })).json();
     expect(await call('whoAmI', null)).toMatchObject({ result: { email: demo.user } });
-    expect(await call('uploadFile', { name: 'a.txt', data: 'YQ==' })).toMatchObject({
-      result: { size: 1 },
-    });
+    for (const name of ['uploadFile', 'api/call/uploadFile', 'upload/call/uploadFile']) {
+      expect(await call(name, { name: 'a.txt', data: 'YQ==' })).toMatchObject({
+        result: { size: 1 },
+      });
+    }
+  });
+
+  test('runs housekeeping on a schedule, with only its own secrets', async () => {
+    expect(endpoints.housekeeping.scheduleTrigger.schedule).toBe('every 5 minutes');
+    await expect(deployed.housekeep()).resolves.toBeUndefined();
   });
 
   test('serves the page and Swagger UI, with their assets', async () => {
@@ -176,13 +183,14 @@ describe('the whole product', () => {
 
 describe('token checks only', () => {
   test.each([{}, { DRIVEGATE_API_KEY: 'an-api-key' }])(
-    'with settings %j, four functions are discovered and no secret',
+    'with settings %j, five functions are discovered and no secret',
     async (settings) => {
       expect(mapValues(await discover(settings), secretsIn)).toEqual({
         token: [],
         api: [],
         whoAmI: [],
         onUserDeleted: [],
+        housekeeping: [],
       });
     },
   );
@@ -199,6 +207,17 @@ describe('token checks only', () => {
     } finally {
       await deployed.close();
     }
+  });
+});
+
+test("the guide's settings, in a group, give five functions that the CLI accepts", async () => {
+  const settings = { DRIVEGATE_SEPARATE_CALLABLES: 'false', DRIVEGATE_GROUP: 'drive' };
+  expect(mapValues(await discover({ ...WITH_DRIVE, ...settings }), (it) => it.entryPoint)).toEqual({
+    'drive-token': 'drive.token',
+    'drive-api': 'drive.api',
+    'drive-upload': 'drive.upload',
+    'drive-housekeeping': 'drive.housekeeping',
+    'drive-onUserDeleted': 'drive.onUserDeleted',
   });
 });
 

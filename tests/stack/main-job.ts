@@ -4,9 +4,14 @@ import { sha256 } from '../support/sha256.js';
 
 export const bearer = (token: string) => ({ authorization: `Bearer ${token}` });
 
-export async function signIn(url: string, username: string = demo.user): Promise<string> {
+/** `prefix` is what a group puts before the functions' names, such as `drive-`. */
+export async function signIn(
+  url: string,
+  username: string = demo.user,
+  prefix = '',
+): Promise<string> {
   const body = new URLSearchParams({ grant_type: 'password', username, password: demo.password });
-  const reply = await fetch(`${url}/token`, { method: 'POST', body });
+  const reply = await fetch(`${url}/${prefix}token`, { method: 'POST', body });
   if (!reply.ok) throw new Error(`Sign-in answered ${reply.status}: ${await reply.text()}`);
   return (await reply.json()).access_token;
 }
@@ -17,13 +22,13 @@ export function send(url: string, token: string, method: string, body: unknown) 
 }
 
 /** Signs in, uploads, and checks that a stranger downloads the same bytes. */
-export async function expectMainJob(url: string, size = 25 * 1024 ** 2) {
+export async function expectMainJob(url: string, size = 25 * 1024 ** 2, prefix = '') {
   const bytes = randomBytes(size);
   const body = new FormData();
   body.set('file', new Blob([bytes]), 'résumé 履歴書.bin');
-  const headers = bearer(await signIn(url));
+  const headers = bearer(await signIn(url, demo.user, prefix));
 
-  const reply = await fetch(`${url}/upload`, { method: 'POST', headers, body });
+  const reply = await fetch(`${url}/${prefix}upload`, { method: 'POST', headers, body });
   const file = await reply.json();
   expect(file).toMatchObject({
     name: 'résumé 履歴書.bin',

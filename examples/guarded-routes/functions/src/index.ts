@@ -3,10 +3,12 @@ import express from 'express';
 import { onCall, onRequest } from 'firebase-functions/https';
 
 const gate = createDrivegate({
+  database: 'drivegate',
+  separateCallables: false,
   policies: { editors: allOf(role('editor'), verifiedEmail()) },
 });
 
-export const { token, api, upload, whoAmI, uploadFile, onUserDeleted } = gate.functions;
+export const { token, api, upload, housekeeping, onUserDeleted } = gate.functions;
 
 const app = express();
 app.get(
