@@ -3,7 +3,7 @@ import { ownerOf, toCaller } from '../functions/src/auth/caller.js';
 import { unpackCookie } from '../functions/src/auth/session-cookie.js';
 import { digest } from '../functions/src/core/digest.js';
 import { createSealer } from '../functions/src/core/sealer.js';
-import { promisedBy } from '../functions/src/files/admission.js';
+import { admit } from '../functions/src/uploads/request.js';
 import { problem } from './support/client.js';
 import { useWorld, type Person } from './support/world.js';
 
@@ -42,18 +42,13 @@ beforeAll(async () => {
   world.google.drive.addFile(ann.email, file);
 });
 
-test('owners, ids and fingerprints are derived as they were', () => {
+test('owners, ids and fingerprints are derived as they were', async () => {
   const caller = toCaller('other', { issuer: 'https://issuer.example', subject: 'ann' });
-  const upload = {
-    name: 'a.txt',
-    mimeType: 'text/plain',
-    size: 5,
-    sha256: hash('sha256', 'hello'),
-    public: true,
-  };
+  const input = { name: 'a.txt', mimeType: 'text/plain', sha256: hash('sha256', 'hello') };
+  const upload = await admit({} as any, {} as any, { way: 'whole', input, size: 5 });
   expect(ownerOf(caller)).toBe('AD1xf5-Lxx2up-fC-lQ6b7EQ4v6nLfMzbNTjLoHdSbk');
   expect(digest('key', OWNER, 'drive', 'k', 0)).toBe('Yt8xWI0KQEEP-Q73MKcNHF98fbafwwyVa5tiMUAgftQ');
-  expect(promisedBy('whole', upload).fingerprint).toBe(FINGERPRINT);
+  expect(upload.fingerprint).toBe(FINGERPRINT);
 });
 
 test('a grant opens, and is written as it was', async () => {
@@ -69,7 +64,9 @@ test('a grant opens, and is written as it was', async () => {
     'grantId',
     'sealed',
     'unverified',
+    'user',
     'v',
+    'writeId',
   ]);
   expect((await sealer.open(stored.sealed))?.value).toEqual({
     holder: OWNER,

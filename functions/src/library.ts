@@ -1,7 +1,11 @@
 export { createDrivegate, type Drivegate, type DrivegateOptions } from './drivegate.js';
 export { DrivegateError, type ErrorCode } from './core/errors.js';
 export type { Caller, Identity } from './auth/caller.js';
-export type { File } from './files/record.js';
+export type { Functions } from './functions.js';
+export type { Owner } from './files/owner.js';
+export type { FileEvent, Hooks, Upload, UploadChanges } from './hooks/hooks.js';
+export type { OwnerRef } from './operations/trusted.js';
+export type * from './operations/types.js';
 
 export { oidc, type OidcOptions } from './auth/schemes/oidc.js';
 export { sharedSecret, type SharedSecretOptions } from './auth/schemes/shared-secret.js';

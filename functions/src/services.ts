@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { initializeApp } from 'firebase-admin/app';
 import { getAuth } from 'firebase-admin/auth';
 import { createApiKeys, type ApiKeys } from './accounts/api-keys.js';
+import { boundedCredential } from './accounts/credential.js';
 import { createIdentityToolkit } from './accounts/identity-toolkit.js';
 import { createSessions, type Sessions } from './accounts/sessions.js';
 import { createSignIn, type SignIn } from './accounts/sign-in.js';
@@ -17,34 +18,37 @@ import { googleVerifier } from './auth/schemes/google.js';
 import { lazy } from './core/async.js';
 import { createSpendOnce, type SpendOnce } from './firestore/once.js';
 import { createStore } from './firestore/store.js';
+import { forgetDeletedUsers } from './connections/deleted-users.js';
 import { noDrives, type Drives } from './connections/drives.js';
-import { createFolders } from './connections/app-folder.js';
+import { createAppFolders } from './connections/app-folder.js';
 import { endGrant, grantedDrives, type GrantParts } from './connections/granted-drives.js';
 import { createGrants } from './connections/grants.js';
 import { createGoogleOAuth, type GoogleOAuth } from './connections/oauth.js';
 import { sharedDrive } from './connections/shared-drive.js';
-import { createDirectUploads, type DirectUploads } from './files/direct.js';
-import { createLedger } from './files/ledger.js';
-import { createLinks, type Links } from './files/links.js';
-import { createFiles, type Files } from './files/manage.js';
-import { dailyQuota, noQuota } from './files/quota.js';
-import type { UploadParts } from './files/upload.js';
+import { createFileServices, type FileServices } from './file-services.js';
+import type { Hooks } from './hooks/hooks.js';
+import { keepHouse, type HousekeepingReport } from './housekeeping/run.js';
+import { OAUTH_CLIENT_SECRET, SEAL_KEYS } from './settings/environment.js';
 import type { Settings } from './settings/settings.js';
 
 /** Everything that an operation can use. Making it opens no connection and needs no secret. */
-export interface Services extends UploadParts {
+export interface Services extends FileServices {
+  settings: Settings;
+  drives: Drives;
   gatekeeper: Gatekeeper;
   /** The secrets that checking a credential can need. */
   schemeSecrets: string[];
+  /** Those that working with files can need. */
+  fileSecrets: string[];
+  /** Those that the project's hooks need. */
+  extraSecrets: string[];
   directory: Directory;
   signIn: SignIn;
   sessions: Sessions;
   apiKeys: ApiKeys;
   oauth: GoogleOAuth;
   spendOnce: SpendOnce;
-  files: Files;
-  directUploads: DirectUploads;
-  links: Links;
+  housekeeping(): Promise<HousekeepingReport>;
   /** Erases what lets anyone act for a deleted user. Their files stay in Drive. */
   forgetUser(user: UserRef): Promise<void>;
 }
@@ -55,14 +59,22 @@ function chooseDrives(parts: GrantParts): Drives {
   return drive === 'off' ? noDrives() : grantedDrives(parts);
 }
 
-export function createServices(
-  settings: Settings,
-  ownSchemes: readonly Scheme[],
-  policies: Record<string, Policy>,
-): Services {
+/** What a project adds in code. */
+export interface Extensions {
+  schemes: readonly Scheme[];
+  policies: Record<string, Policy>;
+  hooks: Hooks;
+  secrets: string[];
+}
+
+export function createServices(settings: Settings, extensions: Extensions): Services {
+  const { schemes: ownSchemes, policies, hooks, secrets: extraSecrets } = extensions;
   // An app of our own, so that the host project may set up the default one as it likes.
   const app = lazy(() =>
-    initializeApp({ projectId: settings.projectId }, `drivegate-${randomUUID()}`),
+    initializeApp(
+      { projectId: settings.projectId, credential: boundedCredential() },
+      `drivegate-${randomUUID()}`,
+    ),
   );
   const auth = lazy(() => getAuth(app()));
   const store = createStore(settings, app);
@@ -85,35 +97,50 @@ export function createServices(
   const { trustedOrigins } = settings;
 
   const oauth = createGoogleOAuth(settings);
-  const folders = createFolders(store, settings.folderName);
+  const folders = createAppFolders(store, settings.folderName);
   const grantParts = { settings, oauth, folders, grants: createGrants(store, settings, directory) };
   const drives = chooseDrives(grantParts);
-  const quota = settings.drive === 'user' ? noQuota : dailyQuota(store, settings.dailyQuotaBytes);
-  const uploadParts = { settings, drives, quota, ledger: createLedger(store, quota) };
+  const files = createFileServices(settings, store, drives, hooks);
+  const schemeSecrets = [...new Set(schemes.flatMap(({ secretName }) => secretName ?? []))];
+  const driveSecrets = {
+    off: [],
+    'shared-drive': [SEAL_KEYS],
+    user: [SEAL_KEYS, OAUTH_CLIENT_SECRET],
+    owner: [SEAL_KEYS, OAUTH_CLIENT_SECRET],
+  }[settings.drive];
+
+  async function forgetUser(user: UserRef): Promise<void> {
+    await apiKeys.revokeAll(user);
+    // Without Drive there is no key to open a grant with.
+    if (settings.drive !== 'off') await endGrant(grantParts, userOwner(user));
+    await folders.forget(userOwner(user));
+  }
 
   return {
-    ...uploadParts,
+    ...files,
+    settings,
+    drives,
     gatekeeper: createGatekeeper({
       schemes,
       policies,
       trustedOrigins,
       appCheck: appCheckVerifier(settings),
     }),
-    schemeSecrets: [...new Set(schemes.flatMap(({ secretName }) => secretName ?? []))],
+    schemeSecrets,
+    fileSecrets: [...new Set([...schemeSecrets, ...driveSecrets, ...extraSecrets])],
+    extraSecrets,
     directory,
     signIn,
     sessions: createSessions(directory, settings.sessionSeconds),
     apiKeys,
     oauth,
     spendOnce: createSpendOnce(store),
-    files: createFiles(settings, drives),
-    directUploads: createDirectUploads(uploadParts),
-    links: createLinks(settings, drives),
-    async forgetUser(user) {
-      await apiKeys.revokeAll(user);
-      // Without Drive there is no key to open a grant with.
-      if (settings.drive !== 'off') await endGrant(grantParts, userOwner(user));
-      await folders.forget(userOwner(user));
-    },
+    forgetUser,
+    housekeeping: () =>
+      keepHouse({
+        ...(settings.drive !== 'off' && files.chores),
+        deletedUsers: (endsAt) =>
+          forgetDeletedUsers({ ...grantParts, store, directory, apiKeys, forgetUser }, endsAt),
+      }),
   };
 }

@@ -48,8 +48,8 @@ describe.each(['trash', 'remove'] as const)(
 test('a folder that the app may no longer see is replaced', async () => {
   await me.upload();
   const fault = { kind: 'error', status: 403, reason: 'appNotAuthorizedToFile' } as const;
+  me.folders()[0].byApp = false;
   world.google.faults.add({ on: 'drive.create', fault });
-  world.google.faults.add({ on: 'drive.get', fault, times: 2 });
   expect((await me.upload()).status).toBe(201);
   expect(me.files()[1].parents).toEqual([me.folders()[1].id]);
 });

@@ -135,6 +135,6 @@ describe('our own retries', () => {
     const calls = await me.callsDuring(async () =>
       expect(await me.upload()).toMatchObject(expected),
     );
-    expect(calls).toEqual(['drive.create']);
+    expect(calls.filter((name) => name !== 'drive.get')).toEqual(['drive.create']);
   });
 });

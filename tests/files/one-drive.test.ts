@@ -1,6 +1,7 @@
 import { FOLDER } from '../../dev/google/drive/store.js';
 import type { App } from '../support/app.js';
 import { problem } from '../support/client.js';
+import { housekeep } from '../support/housekeeping.js';
 import { filesIn, outage } from '../support/files.js';
 import { useWorld, type Person } from '../support/world.js';
 
@@ -95,7 +96,7 @@ describe.each(['shared-drive', 'owner'] as const)('with drive=%s', (drive) => {
     const { uploadUrl } = (await start(ann, 1)).body;
     world.google.drive.quirks.ignoreDeclaredLength = false;
     const { id } = (await app.call(`PUT ${uploadUrl}`, { body: Buffer.alloc(5000) })).body;
-    await start(bob, 1);
+    await housekeep(app);
     expect(await upload(ann, 1)).toMatchObject(usedUp);
     expect(
       filesIn(world.google, where)

@@ -16,6 +16,9 @@ test.each([0, 1, 300_000, 5_000_001, 30 * MiB])(
       id: expect.any(String),
       name: 'a.bin',
       description: '',
+      folder: '',
+      metadata: {},
+      updatedAt: expect.stringMatching(/^\d{4}-.*Z$/),
       mimeType: 'application/octet-stream',
       size,
       sha256: hash('sha256', bytes),
@@ -26,6 +29,7 @@ test.each([0, 1, 300_000, 5_000_001, 30 * MiB])(
     });
     expect(status).toBe(201);
     expect(headers.location).toBe(`${world.app.url}/api/v1/files/${body.id}`);
+    world.google.drive.quirks.virusScanBytes = Infinity;
     expect((await download(body)).bytes.equals(bytes)).toBe(true);
     expect(me.files()).toMatchObject([{ parents: [me.folders()[0].id] }]);
   },
@@ -43,9 +47,10 @@ test('a private file has a link that a stranger cannot open', async () => {
   expect((await download(body)).status).not.toBe(200);
 });
 
-test('a warm, small, public upload makes two calls to Google', async () => {
+test('a warm, small, public upload creates and shares, and checks its folder on the side', async () => {
   await me.upload();
-  expect(await me.callsDuring(me.upload)).toEqual(['drive.create', 'drive.share']);
+  const calls = await me.callsDuring(me.upload);
+  expect(calls.toSorted()).toEqual(['drive.create', 'drive.get', 'drive.share']);
 });
 
 test('a stranger and a user with no Drive are told so', async () => {

@@ -22,7 +22,11 @@ test('the OpenAPI document covers all three functions, with absolute URLs', asyn
     body.paths['/upload'].post.requestBody.content['multipart/form-data'].schema,
   ).toMatchObject({
     required: ['file'],
-    properties: { file: { format: 'binary' }, name: { maxLength: 255 }, public: { default: true } },
+    properties: {
+      file: { format: 'binary' },
+      name: { maxLength: 255 },
+      public: { type: 'boolean' },
+    },
   });
   expect(JSON.stringify(body)).not.toContain(world.google.client.secret);
 });
@@ -36,7 +40,7 @@ test('every documented route exists, and refuses a stranger unless it says that 
     'GET /api/v1/links/{token}',
   ]);
   const guarded = documented.filter((entry) => !open.includes(entry));
-  expect(guarded).toHaveLength(20);
+  expect(guarded).toHaveLength(23);
   for (const { route } of guarded) {
     expect({ route, ...(await world.app.call(route.replace('{id}', 'x'))) }).toMatchObject({
       route,

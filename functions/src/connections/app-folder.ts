@@ -2,8 +2,8 @@ import { digest } from '../core/digest.js';
 import { DrivegateError } from '../core/errors.js';
 import type { Store, Stored } from '../firestore/store.js';
 import type { DriveClient } from '../drive/client.js';
-import { createFile } from '../drive/create.js';
-import { generateIds, getFile } from '../drive/files.js';
+import { getOrCreateFolder } from '../drive/create.js';
+import { generateIds } from '../drive/files.js';
 
 interface FolderDocument {
   holder: string;
@@ -33,7 +33,7 @@ const MAX_ROUNDS = 4;
  * Instances agree on a folder's id in Firestore before any of them makes it, so that Drive refuses
  * all but one. A folder that was trashed or deleted is succeeded by the next generation.
  */
-export function createFolders(store: Store, name: string): Folders {
+export function createAppFolders(store: Store, name: string): Folders {
   const documents = store.collection<FolderDocument>('drivegateFolders', 1);
 
   async function latest({
@@ -46,15 +46,6 @@ export function createFolders(store: Store, name: string): Folders {
     return all.sort((a, b) => b.generation - a.generation)[0];
   }
 
-  async function isUsable(id: string, parent: string, drive: DriveClient): Promise<boolean> {
-    const mimeType = 'application/vnd.google-apps.folder';
-    const found =
-      (await getFile(drive, id)) ??
-      (await createFile(drive, { id, name, mimeType, parents: [parent] }));
-    const folder = typeof found === 'string' ? await getFile(drive, id) : found;
-    return folder !== undefined && !folder.trashed;
-  }
-
   return {
     recorded: async (place) => (await latest(place))?.folderId,
 
@@ -62,7 +53,10 @@ export function createFolders(store: Store, name: string): Folders {
       const { holder, drive, parent } = place;
       for (let round = 0; round < MAX_ROUNDS; round++) {
         const current = await latest(place);
-        if (current && (await isUsable(current.folderId, parent, client))) return current.folderId;
+        const folder =
+          current &&
+          (await getOrCreateFolder(client, { id: current.folderId, name, parents: [parent] }));
+        if (folder && !folder.trashed) return folder.id;
         const generation = current ? current.generation + 1 : 0;
         const [folderId = ''] = await generateIds(client, 1);
         await documents.create(digest(holder, drive, generation), {

@@ -1,6 +1,5 @@
 import { shared } from '../core/async.js';
-import type { AccessTokens } from './access-tokens.js';
-import { createDriveClient, type DriveClient } from '../drive/client.js';
+import { createDriveClient, type AccessTokens, type DriveClient } from '../drive/client.js';
 import type { FolderPlace, Folders } from './app-folder.js';
 import { generateIds } from '../drive/files.js';
 
@@ -10,10 +9,10 @@ export interface Drive extends DriveClient {
   readonly key: string;
   readonly sharedDriveId: string | undefined;
   newId(): Promise<string>;
-  /** The app's folder as last known, which costs no call to Drive. */
-  folder(): Promise<string>;
-  /** The app's folder, checked in Drive and replaced if it is gone. */
-  checkedFolder(): Promise<string>;
+  /** The app's folder, if it has been made. With `reread`, Firestore is asked and not memory. */
+  knownAppFolder(reread?: boolean): Promise<string | undefined>;
+  /** The app's folder, checked in Drive, and made if it is missing or in the trash. */
+  ensureAppFolder(): Promise<string>;
 }
 
 /** What an instance keeps of a Drive between requests. */
@@ -40,12 +39,11 @@ export function createConnection({
   const ids: string[] = [];
   const refill = shared<number>();
   const check = shared<string>();
+  const read = shared<string | undefined>();
   let folderId: string | undefined;
 
   return (budgetMs) => {
     const client = createDriveClient(rootUrl, tokens, budgetMs);
-    const checkedFolder = (): Promise<string> =>
-      check(async () => (folderId = await folders.ensure(place, client)));
     return {
       ...client,
       key: place.drive,
@@ -57,8 +55,11 @@ export function createConnection({
           await refill(async () => ids.push(...(await generateIds(client, IDS_AT_ONCE))));
         }
       },
-      folder: async () => (folderId ??= (await folders.recorded(place)) ?? (await checkedFolder())),
-      checkedFolder,
+      async knownAppFolder(reread) {
+        if (reread || !folderId) folderId = (await read(() => folders.recorded(place))) ?? folderId;
+        return folderId;
+      },
+      ensureAppFolder: () => check(async () => (folderId = await folders.ensure(place, client))),
     };
   };
 }

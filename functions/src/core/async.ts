@@ -23,3 +23,9 @@ export function queueByKey(): <T>(key: string, task: () => Promise<T>) => Promis
     }
   };
 }
+
+/** For work that starts early and may never be awaited: its failure is then no crash. */
+export function early<T>(task: Promise<T>): Promise<T> {
+  task.catch(() => undefined);
+  return task;
+}

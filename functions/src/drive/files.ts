@@ -1,7 +1,6 @@
 import type { drive_v3 } from '@googleapis/drive';
-import { hasCode } from '../core/errors.js';
 import type { DriveClient } from './client.js';
-import type { GoogleFailure } from './failure.js';
+import { mayRetry, type GoogleFailure } from './failure.js';
 
 export type DriveFile = drive_v3.Schema$File & { id: string };
 
@@ -11,13 +10,44 @@ export interface DriveAccount {
 }
 
 export const FILE_FIELDS =
-  'id,name,description,mimeType,size,md5Checksum,sha256Checksum,createdTime,webViewLink,' +
-  'webContentLink,permissionIds,trashed,explicitlyTrashed,parents,driveId,appProperties';
+  'id,name,description,mimeType,size,md5Checksum,sha256Checksum,createdTime,modifiedTime,' +
+  'webViewLink,webContentLink,thumbnailLink,thumbnailVersion,permissionIds,trashed,' +
+  'explicitlyTrashed,parents,driveId,appProperties';
 
-const ONE_FILE = { fields: FILE_FIELDS, supportsAllDrives: true };
+export const FOLDER_TYPE = 'application/vnd.google-apps.folder';
+
+export const ONE_FILE = { fields: FILE_FIELDS, supportsAllDrives: true };
+
+/** Only what is named changes. Null removes a property. */
+export interface FilePatch {
+  name?: string | undefined;
+  description?: string | undefined;
+  mimeType?: string;
+  trashed?: boolean;
+  appProperties?: Record<string, string | null>;
+}
+
+export interface NewFile extends FilePatch {
+  /** From `generateIds`, so that Drive itself refuses a second copy. */
+  id: string;
+  name: string;
+  mimeType: string;
+  parents: [string];
+}
+
+// A Workspace domain may otherwise show a private file to all its members.
+export const NEW_FILE = { ...ONE_FILE, ignoreDefaultVisibility: true };
+
+/** The two refusals of a write that its caller can mend. What is `gone` is the file or its parent. */
+export type Refused = 'id-in-use' | 'gone';
 
 export const ifMissing = ({ status, reason }: GoogleFailure): { result: undefined } | false =>
   (status === 404 || reason === 'appNotAuthorizedToFile') && { result: undefined };
+
+export function ifRefused(failure: GoogleFailure): { result: Refused } | false {
+  if (failure.status === 409) return { result: 'id-in-use' };
+  return ifMissing(failure) && { result: 'gone' };
+}
 
 export async function getAccount(drive: DriveClient): Promise<DriveAccount> {
   const fields = 'user(permissionId,emailAddress)';
@@ -41,21 +71,33 @@ export function getFile(drive: DriveClient, fileId: string): Promise<DriveFile |
 
 export async function updateFile(
   drive: DriveClient,
-  fileId: string,
-  requestBody: drive_v3.Schema$File,
-  move: { addParents?: string; removeParents?: string } = {},
+  file: DriveFile,
+  patch: FilePatch,
+  parent?: string,
 ): Promise<DriveFile> {
-  const params = { ...ONE_FILE, ...move, fileId, requestBody };
-  return (await drive.call((api, options) => api.files.update(params, options))).data as DriveFile;
+  const moves = parent !== undefined && !file.parents?.includes(parent);
+  const params = {
+    ...ONE_FILE,
+    ...(moves && { addParents: parent, removeParents: file.parents?.join(',') }),
+    fileId: file.id,
+    requestBody: patch as drive_v3.Schema$File,
+  };
+  return (await drive.write((api, options) => api.files.update(params, options))).data as DriveFile;
 }
 
-/** For bytes that were never the user's file. Most members of a shared drive may only trash. */
+/**
+ * For bytes that were never the user's file. Most members of a shared drive may only trash, and
+ * Drive may refuse their delete with a 404, so that proves nothing.
+ */
 export async function discardFile(drive: DriveClient, fileId: string): Promise<void> {
   const params = { fileId, supportsAllDrives: true };
-  try {
-    await drive.call<unknown>((api, options) => api.files.delete(params, options), ifMissing);
-  } catch (error) {
-    if (!hasCode(error, 'forbidden')) throw error;
-    await updateFile(drive, fileId, { trashed: true });
-  }
+  const deleted = await drive.write<unknown>(
+    (api, options) => api.files.delete(params, options),
+    (failure) => [403, 404].includes(failure.status) && !mayRetry(failure) && { result: null },
+  );
+  if (deleted) return;
+  await drive.write<unknown>(
+    (api, options) => api.files.update({ ...params, requestBody: { trashed: true } }, options),
+    ifMissing,
+  );
 }

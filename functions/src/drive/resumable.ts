@@ -1,19 +1,31 @@
 import { send, type Outgoing, type Reply } from '../core/send.js';
 import type { DriveClient } from './client.js';
-import { isFull } from './explain.js';
+import { explainDrive, isFull } from './explain.js';
 import { GoogleFailure, mayRetry, toFailure } from './failure.js';
-import type { DriveFile } from './files.js';
-import { CREATE_PARAMS, ifRefused, type NewFile, type Refused } from './new-file.js';
+import { ifRefused, NEW_FILE, ONE_FILE } from './files.js';
+import type { DriveFile, FilePatch, NewFile, Refused } from './files.js';
 
 // Google's Node client has no resumable uploads, so this file speaks the protocol itself.
 
 /** Whoever holds the URL can upload to it, so it is never logged. */
 export interface Session {
   url: string;
-  size: number;
+  /** Null while a stream has not ended. */
+  size: number | null;
 }
 
-export type Progress = { file: DriveFile } | { received: number } | 'id-in-use' | 'dead';
+export type Target =
+  { create: NewFile } | { replace: string; patch: FilePatch & { mimeType: string } };
+
+export type Progress =
+  | { state: 'partial'; received: number }
+  | { state: 'complete'; file: DriveFile }
+  | { state: 'id-in-use' }
+  /** With a `refusal`, a new session would end the same way. */
+  | { state: 'dead'; refusal?: GoogleFailure };
+
+/** Drive may keep these to itself until the last byte. */
+const NO_ACCESS = /^(insufficient\w*Permissions|domainPolicy|accessNotConfigured|dailyLimit\w+)$/;
 
 const failureOf = ({ status, json, headers }: Reply): GoogleFailure =>
   new GoogleFailure(status, json, headers['retry-after']);
@@ -21,25 +33,29 @@ const failureOf = ({ status, json, headers }: Reply): GoogleFailure =>
 /** Drive sends CORS headers only to the `origin` that is named here. */
 export function openSession(
   drive: DriveClient,
-  file: NewFile,
-  size: number,
+  target: Target,
+  size: number | null,
   origin?: string,
 ): Promise<Session | Refused> {
+  const [method, path, params, details] =
+    'create' in target
+      ? ['POST', '', NEW_FILE, target.create]
+      : ['PATCH', `/${target.replace}`, ONE_FILE, target.patch];
   const query = new URLSearchParams({ uploadType: 'resumable' });
-  for (const [name, value] of Object.entries(CREATE_PARAMS)) query.set(name, String(value));
-  return drive.call<Session | Refused>(async (_api, { rootUrl, headers, timeout }) => {
+  for (const [name, value] of Object.entries(params)) query.set(name, String(value));
+  return drive.write<Session | Refused>(async (_api, { rootUrl, headers, timeout }) => {
     const reply = await send({
       service: 'Drive',
-      url: `${rootUrl}/upload/drive/v3/files?${query.toString()}`,
-      method: 'POST',
+      url: `${rootUrl}/upload/drive/v3/files${path}?${query.toString()}`,
+      method,
       headers: {
         ...headers,
         'content-type': 'application/json; charset=UTF-8',
-        'x-upload-content-type': file.mimeType,
-        'x-upload-content-length': String(size),
+        'x-upload-content-type': details.mimeType,
+        ...(size !== null && { 'x-upload-content-length': String(size) }),
         ...(origin && { origin }),
       },
-      body: JSON.stringify(file),
+      body: JSON.stringify(details),
       timeoutMs: timeout,
     });
     if (reply.status !== 200 || !reply.headers.location) throw failureOf(reply);
@@ -50,65 +66,65 @@ export function openSession(
 async function exchange(request: Omit<Outgoing, 'service'>): Promise<Progress> {
   const reply = await send({ ...request, service: 'Drive' });
   const { status, json, headers } = reply;
-  if (status < 300 && typeof json.id === 'string') return { file: json as unknown as DriveFile };
-  if (status === 308) {
-    return { received: Number(/-(\d+)$/.exec(headers.range ?? '')?.[1] ?? -1) + 1 };
+  if (status < 300 && typeof json.id === 'string') {
+    return { state: 'complete', file: json as unknown as DriveFile };
   }
-  if (status === 409) return 'id-in-use';
+  if (status === 308) {
+    const received = Number(/-(\d+)$/.exec(headers.range ?? '')?.[1] ?? -1) + 1;
+    return { state: 'partial', received };
+  }
+  if (status === 409) return { state: 'id-in-use' };
   const failure = failureOf(reply);
-  // Drive's guide: after a 4xx on a session, open a new one. That would not mend a full Drive.
-  if (status >= 400 && status < 500 && !mayRetry(failure) && !isFull(failure)) return 'dead';
-  throw failure;
+  if (status < 400 || status >= 500 || mayRetry(failure)) throw failure;
+  // Drive's guide: after a 4xx on a session, open a new one.
+  const isFinal = isFull(failure) || NO_ACCESS.test(failure.reason);
+  return { state: 'dead', ...(isFinal && { refusal: failure }) };
 }
 
-/** Sends the rest of the file, or with no bytes just asks how far the upload is. */
-function put({ url, size }: Session, rest: Buffer, timeoutMs: number): Promise<Progress> {
-  const range = rest.length > 0 ? `${size - rest.length}-${size - 1}` : '*';
-  const headers = { 'content-range': `bytes ${range}/${size}` };
-  return exchange({ url, method: 'PUT', headers, body: rest, timeoutMs });
+/** With no bytes, it just asks how far the upload is. */
+function put(session: Session, bytes: Buffer, start: number, timeoutMs: number): Promise<Progress> {
+  const range = bytes.length > 0 ? `${start}-${start + bytes.length - 1}` : '*';
+  const headers = { 'content-range': `bytes ${range}/${session.size ?? '*'}` };
+  return exchange({ url: session.url, method: 'PUT', headers, body: bytes, timeoutMs });
 }
 
 export function askProgress(drive: DriveClient, session: Session): Promise<Progress> {
-  return drive.call((_api, { timeout }) => put(session, Buffer.of(), timeout));
+  return drive.call((_api, { timeout }) => put(session, Buffer.of(), 0, timeout));
 }
 
+export function throwIfRefused(progress: Progress): void {
+  if (progress.state === 'dead' && progress.refusal) throw explainDrive(progress.refusal);
+}
+
+/** The one way to be sure that a write to Drive will not arrive later. */
 export async function cancelSession(drive: DriveClient, { url }: Session): Promise<void> {
   await drive.call((_api, { timeout }) => exchange({ url, method: 'DELETE', timeoutMs: timeout }));
 }
 
-async function fill(
+/** Sends `bytes`, which begin at `start` in the file, until Drive has them all. */
+export async function sendBytes(
   drive: DriveClient,
   session: Session,
   bytes: Buffer,
-): Promise<Exclude<Progress, { received: number }>> {
-  let offset = 0;
-  for (let failures = 1; ;) {
+  start: number,
+): Promise<Progress> {
+  const end = start + bytes.length;
+  for (let offset = start, failures = 1; ;) {
     let progress: Progress;
     try {
-      progress = await put(session, bytes.subarray(offset), drive.deadline.timeout());
+      const rest = bytes.subarray(offset - start);
+      progress = await put(session, rest, offset, drive.deadline.timeout());
       // Nothing gained counts as a failure, or this would never end.
-      if (typeof progress === 'object' && 'received' in progress && progress.received <= offset) {
-        throw new GoogleFailure(0);
-      }
+      if (progress.state === 'partial' && progress.received <= offset) throw new GoogleFailure(0);
     } catch (error) {
       await drive.deadline.backOff(toFailure(error), failures++);
       progress = await askProgress(drive, session);
     }
-    if (typeof progress === 'string' || 'file' in progress) return progress;
+    throwIfRefused(progress);
+    if (progress.state !== 'partial') return progress;
+    if (progress.received < start) return { state: 'dead' };
+    if (progress.received >= end && end !== session.size) return progress;
     // Drive may keep fewer bytes than were sent, so the offset is always Drive's.
     offset = progress.received;
   }
-}
-
-export async function uploadResumably(
-  drive: DriveClient,
-  file: NewFile,
-  bytes: Buffer,
-): Promise<DriveFile | Refused> {
-  const session = await openSession(drive, file, bytes.length);
-  if (typeof session === 'string') return session;
-  const result = await fill(drive, session, bytes);
-  // A missing parent ends a session just as expiry does, and both are mended by trying again.
-  if (result === 'dead') return 'no-parent';
-  return result === 'id-in-use' ? result : result.file;
 }

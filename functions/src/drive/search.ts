@@ -1,10 +1,15 @@
+import { DrivegateError } from '../core/errors.js';
 import type { DriveClient } from './client.js';
 import { FILE_FIELDS, type DriveFile } from './files.js';
 
 export interface Search {
   properties: Record<string, string>;
-  nameContains?: string | undefined;
-  sharedDriveId: string | undefined;
+  parent?: string | undefined;
+  /** Any of these. Drive may ignore case, so compare what it finds. */
+  names?: string[] | undefined;
+  /** Any of these. */
+  nameContains?: string[] | undefined;
+  orderBy?: string;
   pageSize: number;
   pageToken?: string | undefined;
 }
@@ -19,22 +24,33 @@ const MAX_PAGES = 50;
 
 const literal = (text: string): string => `'${text.replace(/[\\']/g, '\\$&')}'`;
 
-function toQuery({ properties, nameContains }: Search): string {
+function anyOf(test: string, values: string[] = []): string[] {
+  const terms = values.map((value) => `${test} ${literal(value)}`);
+  return terms.length > 1 ? [`(${terms.join(' or ')})`] : terms;
+}
+
+function toQuery({ properties, parent, names, nameContains }: Search): string {
   return [
     ...Object.entries(properties).map(
       ([key, value]) => `appProperties has { key=${literal(key)} and value=${literal(value)} }`,
     ),
     'trashed = false',
-    ...(nameContains ? [`name contains ${literal(nameContains)}`] : []),
+    ...(parent ? [`${literal(parent)} in parents`] : []),
+    ...anyOf('name =', names),
+    ...anyOf('name contains', nameContains),
   ].join(' and ');
 }
 
-/** Newest first. Drive's pages may be short or empty, so it reads on until ours is full. */
-export async function searchFiles(drive: DriveClient, search: Search): Promise<Found> {
-  const { sharedDriveId: driveId, pageSize } = search;
+/** Drive's pages may be short or empty, so it reads on until ours is full. */
+export async function searchFiles(
+  drive: DriveClient & { sharedDriveId: string | undefined },
+  search: Search,
+): Promise<Found> {
+  const { sharedDriveId: driveId } = drive;
+  const { pageSize, orderBy } = search;
   const query = {
     q: toQuery(search),
-    orderBy: 'createdTime desc',
+    orderBy,
     fields: `nextPageToken,files(${FILE_FIELDS})`,
     supportsAllDrives: true,
     ...(driveId && { corpora: 'drive', driveId, includeItemsFromAllDrives: true }),
@@ -43,7 +59,14 @@ export async function searchFiles(drive: DriveClient, search: Search): Promise<F
   let { pageToken } = search;
   for (let page = 0; page < MAX_PAGES; page++) {
     const params = { ...query, pageToken, pageSize: pageSize - files.length };
-    const { data } = await drive.call((api, options) => api.files.list(params, options));
+    const data = await drive.call<{ files?: object[]; nextPageToken?: string | null } | undefined>(
+      async (api, options) => (await api.files.list(params, options)).data,
+      ({ status }) => status === 400 && Boolean(search.pageToken) && { result: undefined },
+    );
+    if (!data) {
+      const detail = 'pageToken has expired. Start from the first page.';
+      throw new DrivegateError('invalid_request', detail);
+    }
     files.push(...((data.files ?? []) as DriveFile[]));
     pageToken = data.nextPageToken ?? undefined;
     if (!pageToken || files.length >= pageSize) break;

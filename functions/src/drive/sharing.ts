@@ -1,5 +1,6 @@
 import { DrivegateError } from '../core/errors.js';
 import type { DriveClient } from './client.js';
+import { noSuchFile } from './explain.js';
 import type { GoogleFailure } from './failure.js';
 import { getFile, ifMissing, type DriveFile } from './files.js';
 
@@ -11,12 +12,27 @@ const publicPermissions = (file: DriveFile): string[] =>
 
 export const isPublic = (file: DriveFile): boolean => publicPermissions(file).length > 0;
 
-export async function share(drive: DriveClient, file: DriveFile): Promise<DriveFile> {
-  if (isPublic(file)) return file;
+/** How long a look at a file is trusted before it is published. */
+const FRESH_MS = 2000;
+
+/** Before a retry, or after a wait for its turn, it looks again and stops unless `isWanted`. */
+export async function share(
+  drive: DriveClient,
+  file: DriveFile,
+  isWanted: (file: DriveFile) => boolean,
+): Promise<DriveFile> {
+  if (isPublic(file) || !isWanted(file)) return file;
   const requestBody = { type: 'anyone', role: 'reader', allowFileDiscovery: false };
   const params = { fileId: file.id, requestBody, fields: 'id', supportsAllDrives: true };
-  await drive.call((api, options) => api.permissions.create(params, options));
-  return { ...file, permissionIds: [...(file.permissionIds ?? []), 'anyoneWithLink'] };
+  let freshUntil = Date.now() + FRESH_MS;
+  return drive.write(async (api, options) => {
+    const current = Date.now() < freshUntil ? file : await getFile(drive, file.id);
+    freshUntil = 0;
+    if (!current) throw noSuchFile();
+    if (isPublic(current) || !isWanted(current)) return current;
+    await api.permissions.create(params, options);
+    return { ...current, permissionIds: [...(current.permissionIds ?? []), 'anyoneWithLink'] };
+  });
 }
 
 const ifNotItsOwn = (failure: GoogleFailure): ReturnType<typeof ifMissing> =>
@@ -28,7 +44,7 @@ const ifNotItsOwn = (failure: GoogleFailure): ReturnType<typeof ifMissing> =>
 export async function unshare(drive: DriveClient, file: DriveFile): Promise<void> {
   for (const permissionId of publicPermissions(file)) {
     const params = { fileId: file.id, permissionId, supportsAllDrives: true };
-    await drive.call<unknown>(
+    await drive.write<unknown>(
       (api, options) => api.permissions.delete(params, options),
       ifNotItsOwn,
     );

@@ -1,26 +1,54 @@
+import type { Drives } from '../connections/drives.js';
+import { DrivegateError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { download } from '../drive/download.js';
-import type { Drives } from '../connections/drives.js';
-import { ownFile, propertiesOf, toFile, type File } from './record.js';
+import type { DriveFile } from '../drive/files.js';
+import type { Space } from './folders.js';
+import { ownFile, toFile, versionOf } from './record.js';
+import type { File } from './schemas.js';
 
+/** Bytes to send: a file's own, or its thumbnail's. */
 export interface Content {
-  file: File;
+  file: Pick<File, 'name' | 'mimeType' | 'size'>;
   /** Changes whenever the bytes do. */
   version: string;
-  /** What the file's signed links must carry. */
-  linkEpoch: string;
+  /** How long browsers, and if `shared` CDNs too, may keep a reply. */
+  cache?: { seconds: number; shared: boolean };
   /** From `start` up to but not including `end`. */
-  read(start: number, end: number): AsyncGenerator<Buffer>;
+  read(start: number, end: number, signal?: AbortSignal): AsyncGenerator<Buffer>;
 }
 
-export async function openContent(drives: Drives, owner: string, id: string): Promise<Content> {
+/** A file that is about to be read. */
+export interface Opened extends Space {
+  stored: DriveFile;
+}
+
+export async function openFile(drives: Drives, owner: string, id: string): Promise<Opened> {
   const drive = await drives.open(owner, limits.downloadBudgetMs);
-  const stored = await ownFile(drive, owner, id);
-  const file = toFile(stored);
+  return { drive, owner, stored: await ownFile(drive, owner, id) };
+}
+
+export function bytesOf({ drive, stored }: Opened): Content {
   return {
-    file,
-    version: file.sha256 ?? stored.md5Checksum ?? id,
-    linkEpoch: propertiesOf(stored).links ?? '',
-    read: (start, end) => download(drive, id, start, end),
+    file: toFile(stored, null),
+    version: versionOf(stored),
+    read: (start, end, signal) => download(drive, stored.id, start, end, signal),
+  };
+}
+
+export async function thumbnailOf({ drive, stored }: Opened, size: number): Promise<Content> {
+  const { getThumbnail } = await import('../drive/thumbnail.js');
+  const thumbnail = await getThumbnail(drive, stored, size);
+  if (!thumbnail) {
+    throw new DrivegateError('no_thumbnail', 'Drive has no thumbnail of this file, or none yet.');
+  }
+  const { bytes, mimeType } = thumbnail;
+  const name = `thumbnail.${mimeType.replace('image/', '')}`;
+  return {
+    file: { name, mimeType, size: bytes.length },
+    version: `${versionOf(stored)}-${stored.thumbnailVersion ?? 0}-${size}`,
+    async *read(start, end) {
+      if (start < end) yield await Promise.resolve(bytes.subarray(start, end));
+    },
   };
 }

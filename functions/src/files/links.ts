@@ -1,65 +1,114 @@
 import { randomBytes } from 'node:crypto';
-import { DrivegateError, hasCode } from '../core/errors.js';
-import { createSealer } from '../core/sealer.js';
 import type { Drives } from '../connections/drives.js';
-import { updateFile } from '../drive/files.js';
+import { digest } from '../core/digest.js';
+import { DrivegateError, hasCode } from '../core/errors.js';
+import { createSealer, createStableSealer } from '../core/sealer.js';
+import { updateFile, type DriveFile } from '../drive/files.js';
 import type { Settings } from '../settings/settings.js';
-import { openContent, type Content } from './content.js';
-import { ownFile, type Properties } from './record.js';
+import { bytesOf, openFile, thumbnailOf, type Content } from './content.js';
+import { ownFile, propertiesOf, versionOf, type Properties } from './record.js';
+import { DEFAULT_THUMBNAIL_SIZE, type File } from './schemas.js';
 
 /** A list rather than an object, to keep the URL short. */
-type Link = [owner: string, fileId: string, epoch: string, expiresAt: number | null];
+type Link = [
+  owner: string,
+  fileId: string,
+  epoch: string,
+  expiresAt: number | null,
+  /** Seconds for browsers and CDNs, or until it expires for browsers alone. */
+  maxAge?: number | 'browser',
+  /** Unread: it gives new bytes a new URL, which no browser has cached. */
+  version?: string,
+];
+
+export interface LinkOptions {
+  expiresIn?: number | undefined;
+  maxAge?: number | undefined;
+}
 
 /** Links that Drivegate serves itself. Nothing is stored for one: the URL holds it all, sealed. */
 export interface Links {
   create(
     owner: string,
     id: string,
-    expiresIn?: number,
+    options: LinkOptions,
   ): Promise<{ url: string; expiresAt: string | null }>;
+  /** Links for a file that has just been read. They last at least `seconds`. */
+  urlsOf(owner: string, file: DriveFile, seconds: number): Pick<File, 'url' | 'thumbnailUrl'>;
   revokeAll(owner: string, id: string): Promise<void>;
-  follow(token: string): Promise<Content>;
+  /** With a `size`, the thumbnail. */
+  follow(token: string, size?: number): Promise<Content>;
 }
 
-/** The same for every cause: a stranger learns nothing of the owner's Drive. */
+const DAY_SECONDS = 86_400;
+
+/** The same for every cause: whoever holds it learns nothing of the owner's Drive. */
 const deadLink = (): DrivegateError =>
   new DrivegateError('not_found', 'This link is wrong or was revoked, or its file is gone.');
 
+const epochOf = (file: DriveFile): string => propertiesOf(file).links ?? '';
+
+function cacheOf([, , , expiresAt, maxAge = 0]: Link): NonNullable<Content['cache']> {
+  const left = expiresAt === null ? Infinity : Math.floor((expiresAt - Date.now()) / 1000);
+  return maxAge === 'browser'
+    ? { seconds: left, shared: false }
+    : { seconds: Math.min(left, maxAge), shared: true };
+}
+
 export function createLinks(settings: Settings, drives: Drives): Links {
   const sealer = createSealer<Link>('link/1', settings.sealKeys);
+  // A list's links must come out the same each time, or no browser could keep their replies.
+  const stableSealer = createStableSealer<Link>('list-link/1', settings.sealKeys);
+  const urlOf = (token: string): string => `${settings.urls.api}/v1/links/${token}`;
+  const open = async (token: string): Promise<Link | undefined> =>
+    token.includes('.') ? (await sealer.open(token))?.value : stableSealer.open(token);
+
   return {
-    async create(owner, id, expiresIn) {
-      const { linkEpoch } = await openContent(drives, owner, id);
+    async create(owner, id, { expiresIn, maxAge = 0 }) {
+      const { stored } = await openFile(drives, owner, id);
       const expiresAt = expiresIn === undefined ? null : Date.now() + expiresIn * 1000;
       return {
-        url: `${settings.urls.api}/v1/links/${await sealer.seal([owner, id, linkEpoch, expiresAt])}`,
+        url: urlOf(await sealer.seal([owner, id, epochOf(stored), expiresAt, maxAge])),
         expiresAt: expiresAt === null ? null : new Date(expiresAt).toISOString(),
+      };
+    },
+
+    urlsOf(owner, file, seconds) {
+      // Rounded up, so that asking again soon gives the same URLs.
+      const stepMs = Math.min(seconds, DAY_SECONDS) * 1000;
+      const expiresAt = Math.ceil((Date.now() + seconds * 1000) / stepMs) * stepMs;
+      const version = digest(versionOf(file), file.thumbnailVersion).slice(0, 8);
+      const link: Link = [owner, file.id, epochOf(file), expiresAt, 'browser', version];
+      const url = urlOf(stableSealer.seal(link));
+      return {
+        url,
+        thumbnailUrl: file.thumbnailLink ? `${url}?size=${DEFAULT_THUMBNAIL_SIZE}` : null,
       };
     },
 
     async revokeAll(owner, id) {
       const drive = await drives.open(owner);
-      await ownFile(drive, owner, id);
       const appProperties = {
         links: randomBytes(9).toString('base64url'),
       } satisfies Partial<Properties>;
-      await updateFile(drive, id, { appProperties });
+      await updateFile(drive, await ownFile(drive, owner, id), { appProperties });
     },
 
-    async follow(token) {
-      const link = settings.drive === 'off' ? undefined : await sealer.open(token);
+    async follow(token, size) {
+      const link = settings.drive === 'off' ? undefined : await open(token);
       if (!link) throw deadLink();
-      const [owner, id, epoch, expiresAt] = link.value;
+      const [owner, id, epoch, expiresAt] = link;
       if (expiresAt !== null && Date.now() >= expiresAt) {
         throw new DrivegateError('not_found', 'This link has expired. Ask for a new one.');
       }
-      const content = await openContent(drives, owner, id).catch((error: unknown) => {
+      const file = await openFile(drives, owner, id).catch((error: unknown) => {
         throw hasCode(error, 'not_found', 'drive_not_connected', 'drive_reconnect_required')
           ? deadLink()
           : error;
       });
-      if (content.linkEpoch !== epoch) throw deadLink();
-      return content;
+      if (epochOf(file.stored) !== epoch) throw deadLink();
+      const content = size === undefined ? bytesOf(file) : await thumbnailOf(file, size);
+      return { ...content, cache: cacheOf(link) };
     },
   };
 }

@@ -1,15 +1,21 @@
 import type { z } from 'zod';
 import type { Principal } from '../auth/authenticator.js';
-import { ownerOf, userOwner, type Caller } from '../auth/caller.js';
+import type { Caller } from '../auth/caller.js';
 import type { BuiltInPolicy } from '../auth/policies/policy.js';
 import { allOf, type Requirement } from '../auth/policies/requirement.js';
 import type { AuthRequest } from '../auth/scheme.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
 import { parseInput } from '../core/validate.js';
+import { actorFor, firebaseOwner, type Actor } from '../files/owner.js';
 import type { Services } from '../services.js';
 import type { Settings } from '../settings/settings.js';
 
-export interface Context extends Services {
+/** All that an operation on files needs, so that it can run with no request at all. */
+export interface FileContext extends Services {
+  actor: () => Promise<Actor>;
+}
+
+export interface Context extends FileContext {
   caller: Caller;
   request: AuthRequest;
   /** The key to the caller's Drive and files. */
@@ -42,6 +48,17 @@ export function operation<Input extends z.ZodObject, Output = void>(
   return declared;
 }
 
+export interface FileOperation<Input extends z.ZodObject, Output> extends Operation<Input, Output> {
+  run(input: z.output<Input>, context: FileContext): Promise<Output>;
+}
+
+/** An operation that routes, callables and `gate.files()` share. */
+export function fileOperation<Input extends z.ZodObject, Output = void>(
+  declared: Omit<FileOperation<Input, Output>, 'policy'>,
+): FileOperation<Input, Output> {
+  return { ...declared, policy: 'files' };
+}
+
 type Guarded = Pick<Operation, 'policy' | 'always'>;
 
 export function policyOf({ policy }: Guarded, settings: Settings): BuiltInPolicy {
@@ -57,21 +74,22 @@ export function requirementOf(guarded: Guarded, { gatekeeper, settings }: Servic
 }
 
 /** A Google caller becomes a Firebase user first, so that one person has one set of files. */
-async function resolveOwner(
+async function resolveActor(
   { caller, credential }: Principal,
   { signIn, settings }: Services,
-): Promise<string> {
+): Promise<Actor> {
   if (caller.scheme !== 'google' || caller.uid !== null || settings.drive === 'off') {
-    return ownerOf(caller);
+    return actorFor(caller, caller);
   }
   try {
-    return userOwner({ uid: (await signIn.withGoogle(credential)).uid, tenant: null });
+    const { uid } = await signIn.withGoogle(credential);
+    return actorFor(firebaseOwner(settings, uid), caller);
   } catch (error) {
     throw hasCode(error, 'invalid_grant') ? new DrivegateError('forbidden', error.message) : error;
   }
 }
 
-/** `fields` is read only for an admitted caller, so a stranger cannot make us parse anything. */
+/** `fields` is read only for an admitted caller, so nobody else can make us parse anything. */
 export type OperationHandler<Output> = (
   request: AuthRequest,
   fields: () => object | Promise<object>,
@@ -87,7 +105,8 @@ export function operationHandler<Output>(
     const principal = await services.gatekeeper.demand(requirement, request);
     const sent = fields();
     const input = parseInput(declared.input, sent instanceof Promise ? await sent : sent);
-    const owner = (): Promise<string> => resolveOwner(principal, services);
-    return declared.run(input, { ...services, caller: principal.caller, request, owner });
+    const actor = (): Promise<Actor> => resolveActor(principal, services);
+    const owner = async (): Promise<string> => (await actor()).owner;
+    return declared.run(input, { ...services, caller: principal.caller, request, actor, owner });
   };
 }

@@ -8,7 +8,7 @@ export const none = z.strictObject({});
 export const id = z.string().min(1).max(1024);
 
 export const paging = z.strictObject({
-  pageSize: z.coerce.number().int().min(1).max(1000).default(50),
+  pageSize: z.coerce.number<number>().int().min(1).max(1000).default(50),
   pageToken: z.string().max(limits.credentialBytes).optional(),
 });
 

@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { DrivegateError } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
-import { newFileSchema } from '../files/fields.js';
-import { fileSchema } from '../files/record.js';
-import { uploadWhole } from '../files/upload.js';
-import { operation } from './operation.js';
+import { fields, fileSchema, newFileSchema } from '../files/schemas.js';
+import { originIn } from '../settings/pasted.js';
+import { cancelDirect, completeDirect, startDirect } from '../uploads/direct.js';
+import { uploadWhole } from '../uploads/whole.js';
+import { fileOperation, operation } from './operation.js';
 import { id } from './shapes.js';
 
 /** Takes both alphabets, with or without padding and the line breaks that Android adds. */
@@ -23,23 +24,21 @@ function decodeBase64(text: string): Buffer {
   return bytes;
 }
 
-export const uploadForm = operation({
+export const uploadForm = fileOperation({
   summary: 'Upload a file and get its link',
-  policy: 'files',
-  input: newFileSchema.extend({ file: z.instanceof(Buffer) }),
+  input: newFileSchema.extend({ file: z.instanceof(Buffer), filename: z.string().optional() }),
   output: fileSchema,
-  run: async ({ file, ...input }, context) =>
-    uploadWhole(context, await context.owner(), input, file),
+  run: async ({ file, filename, ...input }, { uploads, actor }) =>
+    uploadWhole(uploads, await actor(), input, file, filename),
 });
 
-export const uploadFile = operation({
+export const uploadFile = fileOperation({
   summary: 'Upload a small file, given in base64',
-  policy: 'files',
   input: newFileSchema.extend({ data: z.string() }),
   output: fileSchema,
-  async run({ data, ...input }, context) {
+  async run({ data, ...input }, { uploads, actor }) {
     const bytes = decodeBase64(data);
-    return uploadWhole(context, await context.owner(), input, bytes);
+    return uploadWhole(uploads, await actor(), input, bytes);
   },
 });
 
@@ -53,26 +52,25 @@ export const startUpload = operation({
     uploadUrl: z.string().describe('PUT the bytes here, with no Authorization. Keep it secret.'),
     expiresAt: z.iso.datetime(),
   }),
-  async run(input, { directUploads, owner, request }) {
+  async run(input, { uploads, actor, request }) {
     const origin = request.header('origin');
-    const page = origin && URL.parse(origin)?.origin === origin ? origin : undefined;
-    return directUploads.start(await owner(), input, page);
+    const page = origin && originIn(origin) === origin ? origin : undefined;
+    return startDirect(uploads, await actor(), input, page);
   },
 });
 
-export const completeUpload = operation({
+export const completeUpload = fileOperation({
   summary: 'Check and share a direct upload',
   route: { method: 'post', path: '/v1/uploads/{id}/complete' },
-  policy: 'files',
-  input: z.strictObject({ id }),
+  input: z.strictObject({ id, sha256: fields.sha256.optional() }),
   output: fileSchema,
-  run: async (upload, { directUploads, owner }) => directUploads.complete(await owner(), upload.id),
+  run: async (upload, { uploads, actor }) =>
+    completeDirect(uploads, await actor(), upload.id, upload.sha256),
 });
 
-export const cancelUpload = operation({
+export const cancelUpload = fileOperation({
   summary: 'Abandon a direct upload',
   route: { method: 'delete', path: '/v1/uploads/{id}' },
-  policy: 'files',
   input: z.strictObject({ id }),
-  run: async (upload, { directUploads, owner }) => directUploads.cancel(await owner(), upload.id),
+  run: async (upload, { uploads, actor }) => cancelDirect(uploads, await actor(), upload.id),
 });

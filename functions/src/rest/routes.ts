@@ -4,25 +4,13 @@ import { operations } from '../operations/index.js';
 import { operationHandler, type Operation } from '../operations/operation.js';
 import { contentSchema } from '../operations/shapes.js';
 import type { Services } from '../services.js';
-import { jsonBody } from '../http/body.js';
 import { logChange } from '../http/endpoint.js';
 import { sendJson, wrongMethod } from '../http/reply.js';
-import { queryOf, toAuthRequest } from '../http/request.js';
+import { toAuthRequest } from '../http/request.js';
+import { fieldsOf } from './fields.js';
 
 async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
   await (await import('./content.js')).sendContent(req, res, content);
-}
-
-function fieldsOf(req: Request, { input, route }: Operation): object {
-  // Unknown query fields are cache busters and trackers; unknown body fields are mistakes.
-  const sent =
-    route?.method === 'get'
-      ? Object.fromEntries(
-          Object.entries(queryOf(req)).filter(([name]) => Object.hasOwn(input.shape, name)),
-        )
-      : jsonBody(req);
-  const idempotencyKey = 'idempotencyKey' in input.shape && req.headers['idempotency-key'];
-  return { ...sent, ...req.params, ...(idempotencyKey && { idempotencyKey }) };
 }
 
 export function addOperationRoutes(router: Router, services: Services): void {
@@ -48,12 +36,4 @@ export function addOperationRoutes(router: Router, services: Services): void {
   }
 }
 
-export function addLinkRoute(router: Router, { links }: Services): void {
-  router.get('/v1/links/:token', async (req, res) => {
-    // The link is the credential, and is meant for other sites' pages.
-    res.setHeader('access-control-allow-origin', '*');
-    res.removeHeader('access-control-allow-credentials');
-    res.setHeader('cross-origin-resource-policy', 'cross-origin');
-    await sendContent(req, res, await links.follow(req.params.token));
-  });
-}
+export { addLinkRoute } from './links.js';

@@ -1,0 +1,110 @@
+import type { Drives } from '../connections/drives.js';
+import { DrivegateError, hasCode } from '../core/errors.js';
+import { updateFile, type DriveFile } from '../drive/files.js';
+import { makePrivate, unshare } from '../drive/sharing.js';
+import type { Events } from '../hooks/after.js';
+import type { Rules } from '../hooks/before.js';
+import type { Describer } from './describe.js';
+import type { Folders, Space } from './folders.js';
+import { mergeMetadata } from './metadata.js';
+import { normalizeName, parseFolder } from './names.js';
+import type { Actor } from './owner.js';
+import { ownFile, toFile, toProperties } from './record.js';
+import type { File, FileChanges } from './schemas.js';
+import { allowSharing, type Sharing } from './sharing.js';
+
+/** Changing and deleting stored files. */
+export interface Editor {
+  update(actor: Actor, id: string, changes: FileChanges): Promise<File>;
+  trash(actor: Actor, id: string): Promise<void>;
+}
+
+export interface EditorParts {
+  drives: Drives;
+  folders: Folders;
+  describe: Describer;
+  sharing: Sharing;
+  rules: Rules;
+  events: Events;
+}
+
+function normalize(changes: FileChanges): FileChanges {
+  const { name, folder } = changes;
+  return {
+    ...changes,
+    ...(name !== undefined && { name: normalizeName(name) }),
+    ...(folder !== undefined && { folder: parseFolder(folder).join('/') }),
+  };
+}
+
+export function createEditor(parts: EditorParts): Editor {
+  const { drives, folders, describe, sharing, rules, events } = parts;
+
+  async function apply(
+    space: Space,
+    stored: DriveFile,
+    changes: FileChanges,
+    folder: string | null,
+  ): Promise<File> {
+    const { drive } = space;
+    const { name, description, public: wanted } = changes;
+    const parent =
+      changes.folder === undefined
+        ? undefined
+        : await folders.ensure(space, parseFolder(changes.folder));
+    const appProperties = {
+      ...toProperties(changes.metadata),
+      ...(wanted === false && (await sharing.decline(space, stored.id))),
+      ...(wanted && allowSharing(stored)),
+    };
+    const writes = [name, description, parent, ...Object.keys(appProperties)];
+    const file = writes.some((value) => value !== undefined)
+      ? await updateFile(drive, stored, { name, description, appProperties }, parent)
+      : stored;
+    if (wanted === undefined) return toFile(file, folder);
+    try {
+      return toFile(
+        await (wanted ? sharing.publish(drive, file) : makePrivate(drive, file)),
+        folder,
+      );
+    } catch (error) {
+      if (!hasCode(error, 'sharing_forbidden')) throw error;
+      const members = { file: toFile(file, folder) };
+      throw new DrivegateError(error.code, error.message, { members });
+    }
+  }
+
+  return {
+    async update(actor, id, asked) {
+      const { owner } = actor;
+      const normalized = normalize(asked);
+      const space = { owner, drive: await drives.open(owner) };
+      const stored = await ownFile(space.drive, owner, id);
+      const before = await describe.one(space, stored);
+      const changes = await rules.update(actor, before, normalized);
+      const metadata = mergeMetadata(before.metadata, changes.metadata);
+      const wanted = { ...before, ...changes, metadata };
+      return events.around(actor, before, wanted, () =>
+        apply(space, stored, changes, wanted.folder),
+      );
+    },
+
+    async trash(actor, id) {
+      const { owner } = actor;
+      const drive = await drives.open(owner);
+      const stored = await ownFile(drive, owner, id).catch(async (error: unknown) => {
+        if (hasCode(error, 'not_found')) await events.resumeDelete(owner, id);
+        throw error;
+      });
+      const before = await describe.one({ owner, drive }, stored);
+      await rules.delete(actor, before);
+      await events.around(actor, before, null, async () => {
+        const appProperties = await sharing.decline({ owner, drive }, id);
+        // A file in the trash stays readable through its public link.
+        await unshare(drive, stored);
+        await unshare(drive, await updateFile(drive, stored, { trashed: true, appProperties }));
+        return before;
+      });
+    },
+  };
+}

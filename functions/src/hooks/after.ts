@@ -1,0 +1,187 @@
+import { randomUUID } from 'node:crypto';
+import type { Drives } from '../connections/drives.js';
+import { report } from '../core/log.js';
+import { getFile } from '../drive/files.js';
+import type { Describer } from '../files/describe.js';
+import type { Actor, Owner } from '../files/owner.js';
+import type { File } from '../files/schemas.js';
+import type { Store, Stored, Write } from '../firestore/store.js';
+import type { Chore, Scheduled } from '../housekeeping/sweep.js';
+import type { Hooks } from './hooks.js';
+import { runHook } from './run.js';
+
+export type AfterHook = 'afterUpload' | 'afterUpdate' | 'afterDelete';
+
+/** A hook that has yet to run to its end. */
+interface Event extends Scheduled {
+  hook: AfterHook;
+  owner: string;
+  identity: Owner;
+  fileId: string;
+  /** The File, as JSON. */
+  file: string;
+  /** The facts that the change will bring about. Null once it is known to have taken place. */
+  expects: string[] | null;
+  /** Until then, the change may still be on its way to Drive. */
+  watchUntil: number;
+  expiresAt: number;
+}
+
+type Subject = Pick<Actor, 'owner' | 'identity'>;
+
+/**
+ * The outbox of the `after` hooks. An event is stored with its change or before it, and removed
+ * when its hook has returned. Without the hook, none of this calls Firestore.
+ */
+export interface Events {
+  wants(hook: AfterHook): boolean;
+  /** Stores an event, as part of the commit that records its change. */
+  write(id: string, hook: AfterHook, subject: Subject, file: File): Write[];
+  /** Runs the stored event's hook, if it has not run yet. It never throws. */
+  deliver(id: string, file?: File): Promise<void>;
+  /** Makes a change in Drive, from `before` to `wanted`, and runs the hook. Null is deleted. */
+  around(
+    subject: Subject,
+    before: File,
+    wanted: File | null,
+    change: () => Promise<File>,
+  ): Promise<File>;
+  /** For a repeated delete, which finds no file: runs the hook that the first one left. */
+  resumeDelete(owner: string, fileId: string): Promise<void>;
+  readonly chore: Chore<Event>;
+}
+
+const WATCH_MS = 2 * 60_000;
+const KEEP_MS = 8 * 86_400_000;
+const DELETED = 'deleted';
+
+/** What is true of a file, in a form that can be compared. `keys` are those that it may lack. */
+function factsOf(file: File | null, keys: string[] = []): string[] {
+  if (!file) return [DELETED];
+  const { name, description, folder, metadata } = file;
+  const absent = keys.filter((key) => !Object.hasOwn(metadata, key)).map((key) => [key, null]);
+  return [
+    ...Object.entries({ name, description, folder, public: file.public }),
+    ...[...Object.entries(metadata), ...absent].map((entry) => ['metadata', ...entry]),
+  ].map((fact) => JSON.stringify(fact));
+}
+
+/** One fact is enough: a change that failed half way has taken place in part. */
+function hasTakenPlace({ expects, file }: Event, now: File | null): boolean {
+  const facts = factsOf(now, Object.keys((JSON.parse(file) as File).metadata));
+  return expects === null || expects.some((fact) => facts.includes(fact));
+}
+
+export function createEvents(
+  store: Store,
+  hooks: Hooks,
+  drives: Drives,
+  describe: Describer,
+): Events {
+  const events = store.collection<Event>('drivegateEvents', 1);
+  // A hook that changes its own file must not set itself off again.
+  const running = new Set<string>();
+  const wants = (hook: AfterHook): boolean => Boolean(hooks[hook]);
+  const logFailure = (hook: string) => (error: unknown) => void report(error, { hook });
+
+  function newEvent(hook: AfterHook, { owner, identity }: Subject, file: File): Event {
+    const now = Date.now();
+    return {
+      ...{ hook, owner, identity, fileId: file.id, file: JSON.stringify(file), expects: null },
+      ...{ dueAt: now, looks: 0, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS },
+    };
+  }
+
+  async function run(id: string, { hook, identity: owner, file }: Event): Promise<void> {
+    if (running.has(id)) return;
+    running.add(id);
+    try {
+      const event = { ownerId: owner.id, owner, file: JSON.parse(file) as File };
+      await runHook(hook, () => hooks[hook]?.(event));
+      await events.delete(id);
+    } finally {
+      running.delete(id);
+    }
+  }
+
+  /** Written down, because a later change could hide it. */
+  async function confirm(event: Stored<Event>, file: File | null): Promise<Event> {
+    if (event.expects === null) return event;
+    const confirmed = { ...event, expects: null, file: file ? JSON.stringify(file) : event.file };
+    await events.update(event.id, { expects: null, file: confirmed.file });
+    return confirmed;
+  }
+
+  /** Settles a file's earlier events against `now`, and repeats those for `hook`. */
+  async function catchUp(
+    owner: string,
+    fileId: string,
+    hook: AfterHook,
+    now: File | null,
+  ): Promise<void> {
+    for (const event of await events.query({ equal: { owner, fileId }, limit: 20 })) {
+      if (!hasTakenPlace(event, now)) continue;
+      const confirmed = await confirm(event, now);
+      if (event.hook === hook) await run(event.id, confirmed).catch(logFailure(hook));
+    }
+  }
+
+  return {
+    wants,
+
+    write: (id, hook, subject, file) =>
+      wants(hook) ? [events.write.set(id, newEvent(hook, subject, file))] : [],
+
+    async deliver(id, file) {
+      try {
+        const event = await events.get(id);
+        if (event) await run(id, file ? { ...event, file: JSON.stringify(file) } : event);
+      } catch (error) {
+        report(error, { hook: 'afterUpload' });
+      }
+    },
+
+    async around(subject, before, wanted, change) {
+      const hook = wanted ? 'afterUpdate' : 'afterDelete';
+      if (wants('afterUpdate') || wants(hook)) {
+        await catchUp(subject.owner, before.id, hook, before);
+      }
+      const had = factsOf(before);
+      const expects = factsOf(wanted, Object.keys(before.metadata)).filter(
+        (fact) => !had.includes(fact),
+      );
+      if (!wants(hook) || expects.length === 0) return change();
+
+      const id = randomUUID();
+      const event = { ...newEvent(hook, subject, before), expects };
+      await store.commit([events.write.create(id, event)]);
+      const after = await change();
+      const done = { expects: null, file: JSON.stringify(after) };
+      // Should this fail, the housekeeping can still tell from the file.
+      await events.update(id, done).catch(logFailure(hook));
+      await run(id, { ...event, ...done }).catch(logFailure(hook));
+      return after;
+    },
+
+    async resumeDelete(owner, fileId) {
+      if (wants('afterDelete')) await catchUp(owner, fileId, 'afterDelete', null);
+    },
+
+    chore: {
+      name: 'a hook',
+      documents: events,
+      maxLooks: 10,
+      async attend(event) {
+        if (!wants(event.hook)) throw new Error(`This function has no ${event.hook} hook.`);
+        if (event.expects === null) return run(event.id, event);
+        const isLastLook = Date.now() >= event.watchUntil;
+        const space = { owner: event.owner, drive: await drives.open(event.owner) };
+        const stored = await getFile(space.drive, event.fileId);
+        const isGone = !stored || (event.hook === 'afterDelete' && stored.explicitlyTrashed);
+        const now = isGone ? null : await describe.one(space, stored);
+        if (hasTakenPlace(event, now)) await run(event.id, await confirm(event, now));
+        else if (isLastLook) await store.commit([events.write.delete(event)]);
+      },
+    },
+  };
+}

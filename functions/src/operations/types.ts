@@ -1,0 +1,65 @@
+import type * as z from 'zod';
+import type { File, FileChanges, Folder, newFileSchema } from '../files/schemas.js';
+import type { FileData } from '../uploads/pieces.js';
+import type { createLink, getFile, listFiles, listFolders } from './files.js';
+
+// Derived from the operations' schemas, and shared by `gate.files()` and the TypeScript client.
+
+type InputOf<Declared extends { input: z.ZodType }> = Omit<z.input<Declared['input']>, 'id'>;
+type OutputOf<Declared extends { output?: z.ZodType }> = z.output<NonNullable<Declared['output']>>;
+
+export type { File, FileChanges, FileData, Folder };
+
+/** A file to store. `size` is a stream's length in bytes, if that is known. */
+export type NewFile = z.input<typeof newFileSchema> & { data: FileData; size?: number };
+/** Which files to list, in what order, and whether with signed links. */
+export type FileQuery = InputOf<typeof listFiles>;
+/** One page of files. Pass `nextPageToken` as `pageToken` until it is null. */
+export type FilePage = OutputOf<typeof listFiles>;
+/** Whose subfolders to list. */
+export type FolderQuery = InputOf<typeof listFolders>;
+/** One page of folders. */
+export type FolderPage = OutputOf<typeof listFolders>;
+/** With `links`, a File comes with signed links that last that many seconds. */
+export type GetOptions = InputOf<typeof getFile>;
+/** How long a signed link lasts, and how long its replies may be cached. */
+export type LinkOptions = InputOf<typeof createLink>;
+/** A signed link. `expiresAt` is null if it lasts until it is revoked. */
+export type Link = OutputOf<typeof createLink>;
+
+/** One owner's files. A failure is an error with a stable `code`. */
+export interface Files {
+  /**
+   * Stores a file of any size. A new file is public unless `public` is false.
+   *
+   * @example
+   * await files.upload({ name: 'report.csv', data, folder: 'reports', overwrite: true });
+   */
+  upload(file: NewFile): Promise<File>;
+  /**
+   * Lists one page of files.
+   *
+   * @example
+   * const { files: photos } = await files.list({ folder: 'photos', links: 3600 });
+   */
+  list(query?: FileQuery): Promise<FilePage>;
+  /** Lists one page of the folders in `parent`. */
+  folders(query?: FolderQuery): Promise<FolderPage>;
+  /** Reads a file's details. */
+  get(id: string, options?: GetOptions): Promise<File>;
+  /**
+   * Streams a file's bytes.
+   *
+   * @example
+   * const text = await new Response(await files.download(id)).text();
+   */
+  download(id: string): Promise<ReadableStream<Uint8Array>>;
+  /** Renames, moves, describes, shares or unshares a file. */
+  update(id: string, changes: FileChanges): Promise<File>;
+  /** Unshares a file and moves it to Drive's trash. */
+  delete(id: string): Promise<void>;
+  /** Makes a link that anyone can open, even for a private file. */
+  createLink(id: string, options?: LinkOptions): Promise<Link>;
+  /** Ends all of a file's signed links. */
+  revokeLinks(id: string): Promise<void>;
+}

@@ -1,0 +1,43 @@
+import type { Request } from 'express';
+import { DrivegateError } from '../core/errors.js';
+import { jsonBody } from '../http/body.js';
+import { queryOf } from '../http/request.js';
+import type { Operation } from '../operations/operation.js';
+
+const METADATA = 'metadata.';
+
+/** Unknown names in a query are cache busters and trackers. In a body they are mistakes. */
+function queryFields(req: Request, { input }: Operation): Record<string, unknown> {
+  const takes = (name: string): boolean => Object.hasOwn(input.shape, name);
+  const fields: Record<string, unknown> = Object.fromEntries(
+    Object.entries(queryOf(req)).filter(([name]) => takes(name)),
+  );
+  if (!takes('folder')) return fields;
+  // Here an empty value means something: the top folder, or empty metadata.
+  const params = new URLSearchParams(/\?(.*)/s.exec(req.url)?.[1]);
+  const metadata = [...new Set(params.keys())]
+    .filter((name) => name.startsWith(METADATA))
+    .map((name) => {
+      const values = params.getAll(name);
+      return [name.slice(METADATA.length), values.length === 1 ? values[0] : values] as const;
+    });
+  return {
+    ...(params.has('folder') && { folder: '' }),
+    ...(metadata.length > 0 && { metadata: Object.fromEntries(metadata) }),
+    ...fields,
+  };
+}
+
+/** An operation's input, gathered from a request's path, query, body and headers. */
+export function fieldsOf(req: Request, declared: Operation): object {
+  const { input, route } = declared;
+  const query = queryFields(req, declared);
+  const body = route?.method === 'get' ? {} : jsonBody(req);
+  const misplaced = Object.keys(query).find((name) => !(name in req.params));
+  // Ignoring `?public=false` would publish the file.
+  if (misplaced && route?.method !== 'get' && route?.method !== 'delete') {
+    throw new DrivegateError('invalid_request', `${misplaced} goes in the JSON body, not the URL.`);
+  }
+  const idempotencyKey = 'idempotencyKey' in input.shape && req.headers['idempotency-key'];
+  return { ...query, ...body, ...req.params, ...(idempotencyKey && { idempotencyKey }) };
+}

@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import { DrivegateError } from '../core/errors.js';
+import { limits } from '../core/limits.js';
+import type { DriveClient } from '../drive/client.js';
+import { download } from '../drive/download.js';
+import type { DriveFile } from '../drive/files.js';
+import { sha256Of } from '../files/record.js';
+
+export interface Expected {
+  size: number | null;
+  sha256: string | null;
+}
+
+/** Drive may leave its SHA-256 out. The file is then read back, unless large and none was given. */
+async function checksum(
+  drive: DriveClient,
+  file: DriveFile,
+  given: boolean,
+): Promise<string | null> {
+  const size = Number(file.size);
+  const known = sha256Of(file);
+  if (known || (!given && size > limits.formFileBytes)) return known;
+  if (size > limits.readBackBytes) {
+    const detail =
+      'Drive has no SHA-256 for this file yet, and it is too large to read back. If that lasts, upload it without sha256.';
+    throw new DrivegateError('unavailable', detail, { retryAfter: 60 });
+  }
+  const hash = createHash('sha256');
+  for await (const chunk of download(drive, file.id, 0, size)) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** Compares the bytes in Drive with what was declared. `mismatch` says what Drive has instead. */
+export async function verify(
+  drive: DriveClient,
+  file: DriveFile,
+  expected: Expected,
+): Promise<{ sha256: string | null } | { mismatch: string }> {
+  const size = Number(file.size);
+  if (size !== expected.size) return { mismatch: `${size} bytes, not ${expected.size}` };
+  const sha256 = await checksum(drive, file, expected.sha256 !== null);
+  const differs = expected.sha256 !== null && sha256 !== expected.sha256;
+  return differs ? { mismatch: `the SHA-256 ${sha256}` } : { sha256 };
+}
