@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 const usage = `Usage: drivegate <command>
 
-  start [--free-ports] [--google-port N]
+  start [--free-ports] [--google-port N] [--official-emulators]
       Runs this Firebase project on the local emulators, with a stand-in for Google.
+      --official-emulators adds Google's Firestore and Pub/Sub emulators, which need Java 21.
 
   smoke [<base-url> <email>] [--no-drive]
       Signs in, uploads, downloads anonymously and deletes. Asks for the password, or reads
@@ -10,12 +11,18 @@ const usage = `Usage: drivegate <command>
 
   admin <email-or-uid> [--project ID]
       Gives a user the admin role: in the local stack, or in a real project with
-      Application Default Credentials.`;
+      Application Default Credentials.
+
+  migrate --project ID [--from DATABASE] [--to DATABASE] [--finish]
+      Copies Drivegate's documents from the default Firestore database to the one named drivegate.
+      Run it, deploy with DRIVEGATE_DATABASE=drivegate, then run it with --finish, which brings
+      over what changed in between and erases the originals.`;
 
 const commands: Record<string, () => Promise<{ run(args: string[]): Promise<void> }>> = {
   start: () => import('./commands/start.js'),
   smoke: () => import('./commands/smoke.js'),
   admin: () => import('./commands/admin.js'),
+  migrate: () => import('./commands/migrate.js'),
 };
 
 async function main([name = 'help', ...args]: string[]): Promise<void> {
