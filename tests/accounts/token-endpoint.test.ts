@@ -67,7 +67,7 @@ test('openid-client, set up as the manual says, signs in, refreshes and reads er
   }
   const client = { ...library, Configuration };
   const given = { client, project: demo.projectId, base: world.app.url, username, password };
-  const printed = codeBlocks('token-endpoint.md', 'js').Clients;
+  const printed = codeBlocks('token-endpoint.md', 'js')['Set up a client'];
   const run = new Function(
     `return async ({${Object.keys(given)}}) => {${printed}; return { config, tokens };}`,
   )();
