@@ -39,6 +39,36 @@ test('the sealing key can be rotated', async () => {
   expect((await onlyFresh.upload({ as: user })).status).toBe(201);
 });
 
+describe('a write that Firestore applies late', () => {
+  const delayNextWrite = () =>
+    world.firestoreServer.faults.add({
+      kind: 'late',
+      method: 'commit',
+      collection: 'drivegateGrants',
+    });
+
+  test('cannot put a re-sealed old token into a newer grant', async () => {
+    const [old, fresh] = [0, 1].map(() => randomBytes(32).toString('hex'));
+    const user = await world.connected(await withKeys(old));
+    const rotated = await withKeys(fresh, old);
+    delayNextWrite();
+    await rotated.call('GET /api/v1/drive', { as: user });
+    world.google.oauth.expireRefreshTokens(user.email);
+    const json = { serverAuthCode: world.google.oauth.serverAuthCode(user.email) };
+    await rotated.call('POST /api/v1/drive', { as: user, json });
+    world.firestoreServer.faults.release();
+    expect((await rotated.upload({ as: user })).status).toBe(201);
+  });
+
+  test('cannot erase a newer grant', async () => {
+    delayNextWrite();
+    expect((await me.call('DELETE /api/v1/drive')).status).toBe(204);
+    await connect(me.email);
+    world.firestoreServer.faults.release();
+    expect(await status()).toEqual({ connected: true, email: me.email });
+  });
+});
+
 test('access tokens refresh by themselves', async () => {
   await me.upload();
   world.google.oauth.expireAccessTokens();

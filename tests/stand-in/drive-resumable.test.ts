@@ -87,6 +87,7 @@ test('a cancelled session answers 499 and an expired one 404', async () => {
 });
 
 test('allows only the origin that was named at the start', async () => {
+  google.drive.quirks.exposesRange = true;
   const Origin = 'http://127.0.0.1:8080';
   const uri = await start({}, { Origin });
   const headers = { Origin, 'Access-Control-Request-Headers': 'content-range' };

@@ -53,7 +53,7 @@ export const defaultQuirks = (): Quirks => ({
   unflaggedInTrash: false,
   deleteRefusedAsMissing: false,
   uploadCors: true,
-  exposesRange: true,
+  exposesRange: false,
   thumbnailDelayMs: 0,
   thumbnailOrigin: undefined,
 });
