@@ -183,8 +183,9 @@ describe('any form', () => {
         const file = Buffer.from(bytes, 'latin1');
         const entries: [string, any][] = Object.entries(given);
         const data = new FormData();
-        for (const entry of entries.toSpliced(place, 0, ['file', new Blob([file])]))
+        for (const entry of entries.toSpliced(place, 0, ['file', new Blob([file])])) {
           data.set(...entry);
+        }
         const encoded = new Response(data);
         const body = Buffer.from(await encoded.arrayBuffer());
         const result = await readUploadForm(body, encoded.headers.get('content-type')!);
