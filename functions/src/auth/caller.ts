@@ -2,24 +2,41 @@ import { digest } from '../core/digest.js';
 
 export type Claims = Readonly<Record<string, unknown>>;
 
-/** Who is calling, whatever credential they used. */
+/**
+ * Who is calling, whatever credential they used. It is frozen.
+ *
+ * @example
+ * ```ts
+ * gate.route('default', (_req, res, caller) => res.json({ id: caller.id, roles: caller.roles }));
+ * ```
+ */
 export interface Caller {
   /** The Firebase uid, or `issuer|subject` for anyone else. */
   readonly id: string;
+  /** The name of the scheme that took the credential, such as `firebase` or `api-key`. */
   readonly scheme: string;
   readonly issuer: string;
   readonly subject: string;
   readonly email: string | null;
   readonly emailVerified: boolean;
   readonly roles: readonly string[];
+  /** The token's verified claims. */
   readonly claims: Claims;
   readonly scopes: readonly string[];
   /** Set when the caller is a Firebase user, however they signed in. */
   readonly uid: string | null;
+  /** A uid can repeat across tenants, so key your own data by this too. */
   readonly tenant: string | null;
 }
 
-/** What a scheme knows of a caller. Only by giving a `uid` can it name a Firebase user. */
+/**
+ * What a scheme knows of a caller. Only by giving a `uid` can it name a Firebase user.
+ *
+ * @example
+ * ```ts
+ * succeeded({ issuer: 'kiosks', subject: 'lobby', roles: ['reader'] });
+ * ```
+ */
 export type Identity = Pick<Caller, 'issuer' | 'subject'> & Partial<Omit<Caller, 'id' | 'scheme'>>;
 
 /**

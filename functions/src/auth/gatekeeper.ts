@@ -12,7 +12,7 @@ export interface Gatekeeper {
   policy: PolicyResolver;
   /** Returns the main caller, or throws 401, 403 or 503. */
   demand(requirement: Requirement, request: AuthRequest): Promise<Principal>;
-  /** The same for any policy. Null is a stranger whom the policy lets in. */
+  /** The same for any policy. Null is an anonymous request that the policy lets in. */
   admit(policy: Policy, request: AuthRequest): Promise<Principal | null>;
   /** Whether a 401 should offer Basic beside Bearer. */
   readonly offersBasic: boolean;

@@ -10,6 +10,7 @@ export interface AuthRequest {
   readonly ip: string | undefined;
 }
 
+/** What a request carried in the place that a scheme accepts. */
 export interface Credential {
   readonly value: string;
   /** The parts of a bearer JWT. Nothing in them is verified yet. */
@@ -23,6 +24,7 @@ export interface Success {
   readonly reusable?: () => boolean;
 }
 
+/** A scheme's answer. Make one with `succeeded`, `failed` or `notMine`. */
 export type Outcome =
   { readonly kind: 'not-mine' } | { readonly kind: 'failed'; readonly reason: string } | Success;
 
@@ -33,26 +35,67 @@ export type Source =
   | { readonly header: string }
   | { readonly cookie: string };
 
-/** Says who is calling. It throws `unavailable` when it cannot tell. */
+/**
+ * Turns a credential into a caller. When it cannot tell, it throws a `DrivegateError` with the code
+ * `unavailable`.
+ *
+ * @example
+ * ```ts
+ * const kiosk: Scheme = {
+ *   name: 'kiosk',
+ *   accepts: { header: 'X-Kiosk-Ticket' },
+ *   async authenticate({ value }) {
+ *     const subject = await findDevice(value);
+ *     return subject ? succeeded({ issuer: 'kiosks', subject }) : failed('Unknown ticket.');
+ *   },
+ * };
+ * ```
+ */
 export interface Scheme {
   readonly name: string;
   readonly accepts: Source;
   /** A Secret Manager secret that functions using this scheme must declare. */
   readonly secretName?: string | undefined;
   authenticate(credential: Credential, request: AuthRequest): Outcome | Promise<Outcome>;
-  /** Why the caller's credential no longer stands, if so. Without it, `notRevoked()` refuses. */
+  /** Why the caller's credential has been revoked, if so. Without it, `notRevoked()` refuses. */
   revocation?(caller: Caller): string | undefined | Promise<string | undefined>;
 }
 
+/**
+ * The credential is meant for something else. In a header or cookie of its own it is then ignored;
+ * in `Authorization` it gets 401.
+ *
+ * @example
+ * ```ts
+ * if (!value.startsWith('kiosk_')) return notMine();
+ * ```
+ */
 export function notMine(): Outcome {
   return { kind: 'not-mine' };
 }
 
-/** `reason` is shown to the client and logged, so it must not hold the credential. */
+/**
+ * The credential is bad: 401. `reason` is shown to the client and logged, so it must not hold the
+ * credential.
+ *
+ * @example
+ * ```ts
+ * return failed('The ticket has expired.');
+ * ```
+ */
 export function failed(reason: string): Outcome {
   return { kind: 'failed', reason };
 }
 
+/**
+ * The credential proves `identity`. A scheme that accepts `issuers` may give `reusable`: while it
+ * returns true, the same token is not verified again.
+ *
+ * @example
+ * ```ts
+ * return succeeded({ issuer: 'kiosks', subject: device.id, roles: device.roles });
+ * ```
+ */
 export function succeeded(identity: Identity, reusable?: () => boolean): Outcome {
   return { kind: 'succeeded', identity, reusable };
 }

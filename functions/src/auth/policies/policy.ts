@@ -2,19 +2,43 @@ import { misconfigured, quote } from '../../core/errors.js';
 import { allOf, isRequirement, type Requirement } from './requirement.js';
 import { firebaseUser, notRevoked, role, signedIn, when } from './requirements.js';
 
-/** Lets strangers in, so its caller may be null. It is no requirement and does not compose. */
+/** Lets anonymous requests in, so its caller may be null. It does not combine with requirements. */
 export interface PublicPolicy {
   readonly public: true;
   /** What anything but GET and HEAD must meet. */
   readonly writes?: Requirement;
 }
 
+/**
+ * Says who may go on: a requirement, `anyone()` or `publicReads()`.
+ *
+ * @example
+ * ```ts
+ * createDrivegate({ policies: { editors: role('editor'), wiki: publicReads() } });
+ * ```
+ */
 export type Policy = Requirement | PublicPolicy;
 
+/**
+ * Lets everyone in. The caller is null without a credential; a bad one is still refused.
+ *
+ * @example
+ * ```ts
+ * gate.route(anyone(), (_req, res, caller) => res.json({ hello: caller?.email ?? 'guest' }));
+ * ```
+ */
 export function anyone(): PublicPolicy {
   return { public: true };
 }
 
+/**
+ * Lets everyone use GET and HEAD. Other methods must meet `writes`.
+ *
+ * @example
+ * ```ts
+ * app.use('/wiki', gate.guard(publicReads(role('editor'))));
+ * ```
+ */
 export function publicReads(writes: Requirement = signedIn()): PublicPolicy {
   return { public: true, writes: allOf(writes) };
 }

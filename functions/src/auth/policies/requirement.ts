@@ -3,7 +3,7 @@ import type { Caller } from '../caller.js';
 import type { Verifier } from '../jwt/verifier.js';
 import type { AuthRequest, Scheme } from '../scheme.js';
 
-/** What a requirement looks at. There is always a caller: none runs for a stranger. */
+/** What a requirement looks at. There is always a caller: none runs for an anonymous request. */
 export interface Access {
   readonly caller: Caller;
   /** Callers proved by the request's other credentials. Their claims are never merged. */
@@ -19,9 +19,18 @@ export interface Verifiers {
 export type Denial =
   /** What was missing, as in `the role "admin"`. Answered with 403. */
   | { readonly needs: string }
-  /** The credential no longer stands. Answered with 401, so that the client gets a new one. */
+  /** The credential has been revoked. Answered with 401, so that the client gets a new one. */
   | { readonly revoked: string };
 
+/**
+ * A condition on a signed-in caller. Make one with `role`, `when` and the like, and combine them
+ * with `allOf` and `anyOf`.
+ *
+ * @example
+ * ```ts
+ * const staff: Requirement = anyOf(role('support'), hostedDomain('example.com'));
+ * ```
+ */
 export interface Requirement {
   /** Scheme names that it mentions, checked at start-up. */
   readonly schemes: readonly string[];
@@ -42,6 +51,14 @@ function schemesOf(combinator: string, parts: Requirement[]): string[] {
   return parts.flatMap((part) => part.schemes);
 }
 
+/**
+ * Met when every part is. They run in order, up to the first that is not met.
+ *
+ * @example
+ * ```ts
+ * allOf(scheme('firebase'), role('admin'), notRevoked());
+ * ```
+ */
 export function allOf(...parts: Requirement[]): Requirement {
   return {
     schemes: schemesOf('allOf', parts),
@@ -75,6 +92,14 @@ async function firstToAllow(
   return denials.find((denial) => 'revoked' in denial) ?? { needs: [...needs].join(', or ') };
 }
 
+/**
+ * Met when any part is. They run in order, and an outage in one matters only if no other is met.
+ *
+ * @example
+ * ```ts
+ * anyOf(role('admin'), allOf(scheme('billing'), scope('orders:read')));
+ * ```
+ */
 export function anyOf(...parts: Requirement[]): Requirement {
   return {
     schemes: schemesOf('anyOf', parts),
@@ -83,7 +108,15 @@ export function anyOf(...parts: Requirement[]): Requirement {
   };
 }
 
-/** Met when a second credential on the request meets `part`, such as the calling service's. */
+/**
+ * Met when a second credential on the request meets `part`, such as the calling service's in
+ * `X-Drivegate-Authorization`.
+ *
+ * @example
+ * ```ts
+ * allOf(scheme('firebase'), alongside(scheme('billing')));
+ * ```
+ */
 export function alongside(part: Requirement): Requirement {
   return {
     schemes: schemesOf('alongside', [part]),

@@ -21,7 +21,9 @@ const ALGORITHMS = [
 
 const schema = issuerOptions
   .extend({
+    /** Default: found by OIDC discovery. */
     jwksUrl: safeUrl.optional(),
+    /** Default: RS256 alone. */
     algorithms: z.array(z.enum(ALGORITHMS)).min(1).default(['RS256']),
   })
   .refine(({ issuer, jwksUrl }) => jwksUrl !== undefined || isSafeUrl(issuer), {
@@ -29,9 +31,23 @@ const schema = issuerOptions
     message: 'must be an https URL for discovery, or come with a jwksUrl',
   });
 
+/** The options of `oidc`, and of an entry in `DRIVEGATE_ISSUERS`. */
 export type OidcOptions = z.input<typeof schema>;
 
-/** Tokens signed with an issuer's published keys: Auth0, Entra ID, Keycloak and the like. */
+/**
+ * Accepts tokens signed with an issuer's published keys: Auth0, Entra ID, Cognito, Clerk, Keycloak
+ * and the like.
+ *
+ * @example
+ * ```ts
+ * const auth0 = oidc({
+ *   name: 'auth0',
+ *   issuer: 'https://example.auth0.com/',
+ *   audience: 'https://api.example.com',
+ * });
+ * const gate = createDrivegate({ schemes: [auth0] });
+ * ```
+ */
 export function oidc(options: OidcOptions): Scheme {
   const parsed = parseIssuer(schema, options);
   const { issuer, jwksUrl } = parsed;

@@ -10,11 +10,14 @@ const KEY_BYTES = { HS256: 32, HS384: 48, HS512: 64 };
 
 const schema = issuerOptions
   .extend({
+    /** A Secret Manager secret that holds the values, separated by commas. */
     secretName: z
       .string()
       .regex(/^[A-Z][A-Z0-9_]*$/, 'must be the name of a secret, not its value')
       .optional(),
+    /** The values themselves, in place of `secretName`. */
     secrets: z.array(z.string()).optional(),
+    /** Default: HS256 alone. */
     algorithms: z
       .array(z.enum(['HS256', 'HS384', 'HS512']))
       .min(1)
@@ -25,9 +28,22 @@ const schema = issuerOptions
     'give either secretName or secrets',
   );
 
+/** The options of `sharedSecret`, and of an entry in `DRIVEGATE_ISSUERS` with a `secretName`. */
 export type SharedSecretOptions = z.input<typeof schema>;
 
-/** Tokens that a machine client signs itself. List the new and the old secret to rotate. */
+/**
+ * Accepts tokens that a machine client signs itself. To rotate, list the new and the old secret.
+ *
+ * @example
+ * ```ts
+ * const billing = sharedSecret({
+ *   name: 'billing',
+ *   issuer: 'billing',
+ *   audience: 'https://api.example.com',
+ *   secretName: 'BILLING_SECRET',
+ * });
+ * ```
+ */
 export function sharedSecret(
   options: SharedSecretOptions,
   env: NodeJS.ProcessEnv = process.env,
