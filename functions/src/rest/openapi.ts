@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { grantSchemas, tokenReplySchema } from '../accounts/token-grants.js';
 import { errorCatalog } from '../core/errors.js';
+import { inUnits, limits } from '../core/limits.js';
 import { fileSchema } from '../files/record.js';
 import { operationGroups } from '../operations/index.js';
 import { policyOf, type Operation, type Route } from '../operations/operation.js';
@@ -21,6 +22,7 @@ const problemSchema = z.looseObject({
 const oauthErrorSchema = z.looseObject({ error: z.string(), error_description: z.string() });
 const named = { Caller: callerSchema, File: fileSchema, Problem: problemSchema };
 
+const FORM = 'multipart/form-data';
 const binary = { type: 'string', format: 'binary' };
 
 function inline(schema: z.ZodType, io: 'input' | 'output'): Json {
@@ -56,7 +58,20 @@ const byteResponses = {
   304: { description: 'Unchanged.' },
   default: problem,
 };
-const range = { name: 'Range', in: 'header', schema: { type: 'string' } };
+const byteParameters = [
+  {
+    name: 'Range',
+    in: 'header',
+    description: `One range, such as \`bytes=0-1023\`. A reply holds ${inUnits(limits.responseBytes)} at most.`,
+    schema: { type: 'string' },
+  },
+  {
+    name: 'download',
+    in: 'query',
+    description: 'Has a browser save a file that it would show.',
+    schema: { type: 'boolean' },
+  },
+];
 
 function responsesOf({ output }: Operation, status = 200): Json {
   if (output === contentSchema) return byteResponses;
@@ -67,49 +82,73 @@ function responsesOf({ output }: Operation, status = 200): Json {
   };
 }
 
+/** An exploded object sends its keys as the query's own names, so they carry the prefix. */
+const metadataFilter = {
+  name: 'metadata',
+  in: 'query',
+  description: 'Entries that a file must have, each sent as `metadata.KEY=VALUE`.',
+  style: 'form',
+  explode: true,
+  schema: {
+    type: 'object',
+    propertyNames: { pattern: '^metadata\\..' },
+    additionalProperties: { type: 'string' },
+  },
+  examples: { none: { value: {} }, receipts: { value: { 'metadata.kind': 'receipt' } } },
+};
+
+/** Undefined for a field of the body. */
+function parameterOf(name: string, field: z.ZodType, { method, path }: Route): Json | undefined {
+  const schema = inline(field, 'input');
+  const { description } = schema;
+  if (path.includes(`{${name}}`)) return { name, in: 'path', required: true, schema };
+  if (name === 'idempotencyKey')
+    return { name: 'Idempotency-Key', in: 'header', description, schema };
+  if (method !== 'get' && method !== 'delete') return undefined;
+  return name === 'metadata' ? metadataFilter : { name, in: 'query', description, schema };
+}
+
+function bodyOf(fields: Record<string, z.ZodType>, type: string): Json {
+  const isForm = type === FORM;
+  const schema = inline(isForm ? z.object(fields) : z.strictObject(fields), 'input');
+  const encoding = { metadata: { contentType: 'application/json' } };
+  return {
+    required: 'required' in schema,
+    content: { [type]: { schema, ...(isForm && { encoding }) } },
+  };
+}
+
 function describe(declared: Operation, route: Route, bodyType: string, settings: Settings): Json {
-  const parameters: Json[] = declared.output === contentSchema ? [range] : [];
+  const parameters: Json[] = declared.output === contentSchema ? [...byteParameters] : [];
   const body: Record<string, z.ZodType> = {};
   for (const [name, field] of Object.entries<z.ZodType>(declared.input.shape)) {
-    const schema = inline(field, 'input');
-    if (route.path.includes(`{${name}}`)) {
-      parameters.push({ name, in: 'path', required: true, schema });
-    } else if (name === 'idempotencyKey') {
-      parameters.push({ name: 'Idempotency-Key', in: 'header', schema });
-    } else if (route.method === 'get') parameters.push({ name, in: 'query', schema });
+    const parameter = parameterOf(name, field, route);
+    if (parameter) parameters.push(parameter);
     else body[name] = field;
   }
   return {
     summary: declared.summary,
     description: `Policy: \`${policyOf(declared, settings)}\`.`,
     parameters,
-    ...(Object.keys(body).length > 0 && {
-      requestBody: { required: true, content: content(bodyType, z.strictObject(body), 'input') },
-    }),
+    ...(Object.keys(body).length > 0 && { requestBody: bodyOf(body, bodyType) }),
     responses: responsesOf(declared, route.status),
   };
 }
 
-/** The form takes its name and type from the file part, and Swagger UI fills in any example. */
+/** Swagger UI sends whatever example it makes up: "string" as a name, and true to overwrite. */
+function blank(field: z.ZodType): z.ZodType {
+  return field.optional().meta({ ...field.meta(), example: '' });
+}
+
+/** The file part carries the filename and the type. */
 function describeUpload(settings: Settings): Json {
-  const {
-    file,
-    name,
-    description,
-    public: shared,
-    sha256,
-    idempotencyKey,
-  } = uploadForm.input.shape;
-  const blank = <T extends z.ZodType>(field: T): T => field.meta({ ...field.meta(), example: '' });
-  const fields = {
-    name: blank(name.optional()),
-    description: blank(description),
-    public: shared,
-    sha256: blank(sha256),
-  };
-  const input = z.object({ file, ...fields, idempotencyKey });
+  const { file, idempotencyKey, ...rest } = uploadForm.input.shape;
+  const fields = Object.entries<z.ZodType>(rest)
+    .filter(([name]) => name !== 'filename' && name !== 'mimeType')
+    .map(([name, field]) => [name, blank(field)] as const);
+  const input = z.object({ file, ...Object.fromEntries(fields), idempotencyKey });
   const route = { method: 'post', path: '/upload', status: 201 } as const;
-  return describe({ ...uploadForm, input }, route, 'multipart/form-data', settings);
+  return describe({ ...uploadForm, input }, route, FORM, settings);
 }
 
 function describeToken({ passwordGrant }: Settings): Json {
@@ -157,6 +196,10 @@ const shortestFirst = (a: string, b: string): number => a.length - b.length;
 
 /** Generated from the schemas that validate requests, so the two cannot differ. */
 export function openApiDocument(settings: Settings): Json {
+  // In a group, the functions have the group's name before their own.
+  const pathOf = (name: keyof Settings['urls']): string =>
+    settings.urls[name].slice(settings.publicUrl.length);
+  const api = pathOf('api');
   const paths: Record<string, Json> = {};
   const add = (
     path: string,
@@ -168,14 +211,14 @@ export function openApiDocument(settings: Settings): Json {
     (paths[path] ??= {})[method] = { operationId, tags: [tag], ...entry };
   };
 
-  add('/token', 'post', 'token', 'Accounts', describeToken(settings));
-  add('/upload', 'post', 'upload', 'Uploads', describeUpload(settings));
+  add(pathOf('token'), 'post', 'token', 'Accounts', describeToken(settings));
+  add(pathOf('upload'), 'post', 'upload', 'Uploads', describeUpload(settings));
   for (const [tag, group] of Object.entries(operationGroups)) {
     for (const [name, declared] of Object.entries<Operation>(group)) {
       const { route } = declared;
       if (route) {
         add(
-          `/api${route.path}`,
+          api + route.path,
           route.method,
           name,
           tag,
@@ -184,13 +227,16 @@ export function openApiDocument(settings: Settings): Json {
       }
     }
   }
-  add('/api/v1/links/{token}', 'get', 'followLink', 'Files', {
+  add(`${api}/v1/links/{token}`, 'get', 'followLink', 'Files', {
     summary: 'Follow a signed link',
     security: [],
-    parameters: [{ name: 'token', in: 'path', required: true, schema: { type: 'string' } }, range],
+    parameters: [
+      { name: 'token', in: 'path', required: true, schema: { type: 'string' } },
+      ...byteParameters,
+    ],
     responses: byteResponses,
   });
-  add('/api/health', 'get', 'health', 'Server', {
+  add(`${api}/health`, 'get', 'health', 'Server', {
     summary: 'Liveness',
     security: [],
     responses: { 200: { description: 'Running.' } },
