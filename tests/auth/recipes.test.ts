@@ -108,12 +108,15 @@ test.each([
   ['entra', { sub: 'differs by app', oid: 'someone', roles: ['editor'], scp: 'openid files' }],
   ['keycloak', { realm_access: { roles: ['editor'] }, scope: 'openid files' }],
   ['identityserver', { role: 'editor', scope: ['openid', 'files'] }],
+  ['cognito', { 'cognito:groups': ['editor'], scope: 'openid files' }],
+  ['clerk', { roles: ['editor'], scope: 'openid files' }],
 ])("the printed options for %s read that issuer's shape of token", async (name, claims) => {
   const printed: any[] = JSON.parse(codeBlocks('policies.md', 'json')['Other issuers']);
   const issuers = printed.map((options) => ({ ...options, jwksUrl: `${issuer.url}/jwks` }));
   const app = await world.start({ env: { DRIVEGATE_ISSUERS: JSON.stringify(issuers) } });
-  const { issuer: iss, audience: aud } = printed.find((options) => options.name === name);
-  const { body } = await app.call(ME, { as: await issuer.token({ iss, aud, ...claims }) });
+  const { issuer: iss, audience, audienceClaim = 'aud' } = printed.find((it) => it.name === name);
+  const token = await issuer.token({ iss, aud: undefined, [audienceClaim]: audience, ...claims });
+  const { body } = await app.call(ME, { as: token });
   expect(body).toMatchObject({
     scheme: name,
     subject: 'someone',
