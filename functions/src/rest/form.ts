@@ -2,7 +2,7 @@ import { DrivegateError, quote } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
 import { charsetOf, decodeText, parseBoolean } from '../core/text.js';
 import { isRecord, parseJson } from '../core/validate.js';
-import { decodeFilename } from '../files/names.js';
+import { decodeFilename, literalFilename } from '../files/names.js';
 import { readParts, type Part } from './multipart.js';
 import { meantField } from './near-miss.js';
 
@@ -125,6 +125,7 @@ export async function readUploadForm(
     file: bytes,
     mimeType: type,
     name: filename && decodeFilename(filename),
+    filename: filename && literalFilename(filename),
     ...fields,
   };
 }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { grantSchemas, tokenReplySchema } from '../accounts/token-grants.js';
 import { errorCatalog } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
-import { fileSchema } from '../files/record.js';
+import { fileSchema, thumbnailSize } from '../files/schemas.js';
 import { operationGroups } from '../operations/index.js';
 import { policyOf, type Operation, type Route } from '../operations/operation.js';
 import { callerSchema, contentSchema } from '../operations/shapes.js';
@@ -102,8 +102,9 @@ function parameterOf(name: string, field: z.ZodType, { method, path }: Route): J
   const schema = inline(field, 'input');
   const { description } = schema;
   if (path.includes(`{${name}}`)) return { name, in: 'path', required: true, schema };
-  if (name === 'idempotencyKey')
+  if (name === 'idempotencyKey') {
     return { name: 'Idempotency-Key', in: 'header', description, schema };
+  }
   if (method !== 'get' && method !== 'delete') return undefined;
   return name === 'metadata' ? metadataFilter : { name, in: 'query', description, schema };
 }
@@ -232,6 +233,12 @@ export function openApiDocument(settings: Settings): Json {
     security: [],
     parameters: [
       { name: 'token', in: 'path', required: true, schema: { type: 'string' } },
+      {
+        name: 'size',
+        in: 'query',
+        description: "Gives the file's thumbnail instead.",
+        schema: inline(thumbnailSize, 'input'),
+      },
       ...byteParameters,
     ],
     responses: byteResponses,
