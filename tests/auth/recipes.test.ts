@@ -65,7 +65,7 @@ const CHECKS: Record<string, (app: Awaited<ReturnType<typeof serve>>) => Promise
 
   async 'Anonymous reads, authenticated writes'({ call }) {
     const as = await world.person();
-    expect(await call('GET /wiki')).toMatchObject(servedFor('a stranger'));
+    expect(await call('GET /wiki')).toMatchObject(servedFor('a guest'));
     expect((await call('HEAD /wiki')).status).toBe(200);
     expect(await call('GET /wiki', { as })).toMatchObject(servedFor(as.uid));
     expect(await call('GET /wiki', { as: 'junk' })).toMatchObject(problem(401, 'invalid_token'));

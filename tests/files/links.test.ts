@@ -40,7 +40,7 @@ test('a name cannot add a header', async () => {
     (await linked({ fields: { name: 'a\r\nSet-Cookie: x=1/..\\b' } })).url,
   );
   expect(headers['set-cookie']).toBeUndefined();
-  expect(headers['content-disposition']).toBe('attachment; filename="a__Set-Cookie: x=1_.._b"');
+  expect(headers['content-disposition']).toBe('inline; filename="a__Set-Cookie: x=1_.._b.txt"');
 });
 
 test.each([

@@ -1,0 +1,96 @@
+import { problem } from '../support/client.js';
+import { useConnectedUser } from '../support/files.js';
+
+const { world, me } = useConnectedUser({
+  env: {
+    DRIVEGATE_ALLOWED_TYPES: 'image/jpg,text/csv',
+    DRIVEGATE_CORS_ORIGINS: 'capacitor://localhost',
+  },
+});
+const JPEG = Buffer.from('\xff\xd8\xff\xe0\0\x10JFIF\0', 'latin1');
+
+interface Given {
+  name: string;
+  mimeType?: string;
+  overwrite?: boolean;
+}
+
+const WAYS: Record<string, (given: Given) => Promise<any>> = {
+  async form({ name, mimeType, overwrite = false }) {
+    const fields = { name, overwrite: String(overwrite) };
+    return (await me.upload({ bytes: JPEG, filename: 'blob', type: mimeType, fields })).body;
+  },
+  async callable(given) {
+    const json = { data: { ...given, data: JPEG.toString('base64') } };
+    return (await me.call('POST /upload/call/uploadFile', { json })).body.result;
+  },
+  async direct(given) {
+    const json = { ...given, size: JPEG.length };
+    const { id, uploadUrl } = (await me.call('POST /api/v1/uploads', { json })).body;
+    await world.app.call(`PUT ${uploadUrl}`, { body: JPEG });
+    return (await me.call(`POST /api/v1/uploads/${id}/complete`)).body;
+  },
+  library: (given) => world.app.gate.files(me.uid).upload({ ...given, data: JPEG }),
+};
+
+test.each(Object.entries(WAYS))(
+  '%s reads names and types as the others do',
+  async (way, upload) => {
+    const file = await upload({ name: 'cafe\u0301%20.jpg', mimeType: 'image' });
+    expect(file).toMatchObject({ name: 'caf\u00e9%20.jpg', mimeType: 'image/jpeg' });
+    const again = await upload({ name: file.name, mimeType: 'image/jpg', overwrite: true });
+    expect(again).toMatchObject({ id: file.id, mimeType: 'image/jpeg' });
+    for (const q of ['caf\u00e9', 'cafe\u0301']) {
+      const { files } = (await me.call(`GET /api/v1/files?q=${encodeURIComponent(q)}`)).body;
+      expect(files).toMatchObject([{ id: file.id }]);
+    }
+    const excel = { name: 'a.csv', mimeType: 'application/vnd.ms-excel' };
+    expect((await upload(excel)).mimeType).toBe('text/csv');
+    if (way !== 'direct') expect((await upload({ name: 'IMG' })).mimeType).toBe('image/jpeg');
+  },
+);
+
+test('Latin-1 is refused in JSON, in a callable and in a query, and nothing is stored', async () => {
+  const send = (route: string, json: object) =>
+    me.call(route, {
+      headers: { 'content-type': 'application/json' },
+      body: Buffer.from(JSON.stringify(json), 'latin1'),
+    });
+  const name = 'Grüße.csv';
+  const notUtf8 = problem(400, 'invalid_request', /not UTF-8/);
+  expect(await send('POST /api/v1/uploads', { name, size: 1 })).toMatchObject(notUtf8);
+  expect(await me.call('GET /api/v1/files?q=Gr%FC%DFe')).toMatchObject(notUtf8);
+  expect(
+    await send('POST /upload/call/uploadFile', { data: { name, data: 'YQ==' } }),
+  ).toMatchObject({
+    status: 400,
+    body: { error: { message: expect.stringMatching(/not UTF-8/) } },
+  });
+  expect(me.files()).toEqual([]);
+});
+
+test("an app's own scheme is an origin, for the API and for Drive", async () => {
+  const headers = { origin: 'capacitor://localhost' };
+  const allowed = { 'access-control-allow-origin': headers.origin };
+  const json = { name: 'a.jpg', size: JPEG.length };
+  const started = await me.call('POST /api/v1/uploads', { json, headers });
+  expect(started.headers).toMatchObject(allowed);
+  const sent = await world.app.call(`PUT ${started.body.uploadUrl}`, { body: JPEG, headers });
+  expect(sent.headers).toMatchObject(allowed);
+});
+
+test('the OpenAPI document makes no client publish or overwrite unasked', async () => {
+  const { paths } = (await me.call('GET /api/openapi.json')).body;
+  const { properties } = paths['/upload'].post.requestBody.content['multipart/form-data'].schema;
+  expect(Object.keys(properties).sort()).toEqual(
+    'description file folder metadata name overwrite public sha256'.split(' '),
+  );
+  for (const field of [properties.public, properties.overwrite]) {
+    expect([field.default, field.example]).toEqual([undefined, '']);
+  }
+  const inQuery = (operation: any) =>
+    operation.parameters.filter((it: any) => it.in === 'query').map((it: any) => it.name);
+  expect(inQuery(paths['/api/v1/drive'].delete)).toEqual(['revoke']);
+  expect(inQuery(paths['/api/v1/links/{token}'].get)).toEqual(['size', 'download']);
+  expect(inQuery(paths['/api/v1/files'].get)).toContain('metadata');
+});
