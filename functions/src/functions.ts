@@ -129,6 +129,6 @@ export function createFunctions(services: Services): Functions {
   }
   for (const [name, made] of Object.entries(functions)) registerFunction(name, made);
   if (settings.discovering) addPreflight(Object.values(functions), settings);
-  limitBodies(functions);
+  limitBodies();
   return functions as Functions;
 }

@@ -1,11 +1,10 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, RequestListener, Server } from 'node:http';
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
 import zlib from 'node:zlib';
 import { lazy } from '../core/async.js';
 import { codeOf, DrivegateError } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
+import { servedName } from '../settings/exported-names.js';
 
 interface BodyLimit {
   bytes: number;
@@ -95,29 +94,14 @@ function admit(req: IncomingMessage, { bytes, detail }: BodyLimit, next: () => v
   });
 }
 
-/** The export that the Functions Framework serves in this process. */
-function servedFunction(target: string): unknown {
-  try {
-    const entry: unknown = createRequire(__filename)(resolve(process.env.FUNCTION_SOURCE ?? ''));
-    return target.split('.').reduce((part, key) => (part as Record<string, unknown>)[key], entry);
-  } catch {
-    // An entry with a top-level await cannot be required. Its bodies are checked once read.
-    return undefined;
-  }
-}
-
 /**
  * The Functions Framework buffers and inflates up to 1 GiB before a function runs. Node announces a
  * request before its server handles it, which is the one chance to get in front of that. Nothing
- * happens unless this process serves one of `functions` itself, under whatever name or group.
+ * happens unless this process serves one of our functions, under whatever name or group.
  */
-export function limitBodies(functions: object): void {
-  const target = process.env.FUNCTION_TARGET;
-  if (!target) return;
-  const ownName = lazy(() => {
-    const served = servedFunction(target);
-    return Object.entries(functions).find(([, candidate]) => candidate === served)?.[0];
-  });
+export function limitBodies(): void {
+  if (!process.env.FUNCTION_TARGET) return;
+  const ownName = lazy(() => servedName(process.env));
   const guarded = new WeakSet<Server>();
 
   subscribe('http.server.request.start', (message) => {

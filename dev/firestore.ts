@@ -1,1 +1,0 @@
-export * from './firestore/index.js';
