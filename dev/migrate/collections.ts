@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 
 /** Those whose documents never expire. The others are known by their TTL policies. */
-const LASTING = ['drivegateApiKeys', 'drivegateFolders', 'drivegateGrants'];
+const LASTING = ['drivegateApiKeys', 'drivegateCursors', 'drivegateFolders', 'drivegateGrants'];
 
 /** Every collection that Drivegate keeps, given the path of its firestore.indexes.json. */
 export function allCollections(indexesPath: string): string[] {

@@ -2,9 +2,11 @@ import type { CloudEvent, CloudFunction } from 'firebase-functions';
 import { onRequest, type HttpsFunction, type HttpsOptions } from 'firebase-functions/https';
 import { onUserDeleted } from 'firebase-functions/identity';
 import { RESET_VALUE } from 'firebase-functions/options';
+import type { ScheduleFunction } from 'firebase-functions/scheduler';
 import { apiEndpoint } from './api.js';
 import { operationCallable, type Callable } from './callable/operation.js';
 import { withCallables } from './callable/routes.js';
+import { lazy } from './core/async.js';
 import { limitBodies } from './http/body-limit.js';
 import type { Handler } from './http/endpoint.js';
 import { operations } from './operations/index.js';
@@ -54,6 +56,8 @@ export interface Functions extends Partial<Record<(typeof DRIVE_CALLABLES)[numbe
   api: HttpsFunction;
   /** Takes multipart forms and `upload/call/uploadFile`. Absent with Drive off. */
   upload?: HttpsFunction;
+  /** Every 5 minutes, retries failed hooks and clears away abandoned uploads. */
+  housekeeping: ScheduleFunction;
   /** Erases a deleted user's Drive grant and API keys. */
   onUserDeleted: CloudFunction<CloudEvent<unknown>>;
   /** The one separate callable that needs no Drive. Absent with `separateCallables` off. */
@@ -68,6 +72,8 @@ const SIZES = {
   api: { memory: '512MiB', concurrency: 80, timeoutSeconds: 300 },
   /** The platform holds each body, of up to 32 MB, twice while it joins the chunks. */
   bodies: { memory: '1GiB', concurrency: 8, timeoutSeconds: 300 },
+  /** A run ends before the next begins. */
+  scheduled: { memory: '512MiB', concurrency: 1, timeoutSeconds: 290 },
 } as const satisfies Record<string, HttpsOptions>;
 
 /** A Hosting rewrite leaves the function's name in the path; every other way in removes it. */
@@ -80,14 +86,9 @@ function withoutName(name: string, handler: Handler): Handler {
 }
 
 export function createFunctions(services: Services): Functions {
-  const { settings, schemeSecrets } = services;
+  const { settings, schemeSecrets, fileSecrets } = services;
   const { drive, oauthClientId, corsOrigins, separateCallables, minInstances } = settings;
   const sealing = drive === 'off' ? [] : [SEAL_KEYS];
-  const fileSecrets = [
-    ...schemeSecrets,
-    ...sealing,
-    ...(drive === 'user' || drive === 'owner' ? [OAUTH_CLIENT_SECRET] : []),
-  ];
   const signInSecrets = oauthClientId ? [SEAL_KEYS, OAUTH_CLIENT_SECRET] : [];
 
   const options = (name: string, size: keyof typeof SIZES, secrets: string[]) => ({
@@ -114,12 +115,12 @@ export function createFunctions(services: Services): Functions {
   const functions: Partial<Functions> = {
     token: http('token', 'light', [], tokenEndpoint(services)),
     api: http('api', 'api', [...fileSecrets, ...signInSecrets], api),
+    ...(separateCallables && { whoAmI: callable('whoAmI', 'light', schemeSecrets) }),
     onUserDeleted: onUserDeleted(
       { ...options('onUserDeleted', 'light', sealing), retry: true },
       ({ data, tenantId }) => services.forgetUser({ uid: data.uid, tenant: tenantId ?? null }),
     ) as Functions['onUserDeleted'],
   };
-  if (separateCallables) functions.whoAmI = callable('whoAmI', 'light', schemeSecrets);
   if (drive !== 'off') {
     const upload = withCallables('upload', services, uploadEndpoint(services));
     functions.upload = http('upload', 'bodies', fileSecrets, upload);
@@ -128,6 +129,24 @@ export function createFunctions(services: Services): Functions {
     }
   }
   for (const [name, made] of Object.entries(functions)) registerFunction(name, made);
+
+  // Made on first use, so that the scheduler's module adds nothing to the others' cold starts.
+  const housekeeping = lazy(() => {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- exports cannot wait for import()
+    const { onSchedule } =
+      require('firebase-functions/scheduler') as typeof import('firebase-functions/scheduler');
+    const schedule = { schedule: 'every 5 minutes', maxInstances: 1 };
+    const made = onSchedule(
+      { ...options('housekeeping', 'scheduled', fileSecrets), ...schedule },
+      async () => {
+        await services.housekeeping();
+      },
+    );
+    registerFunction('housekeeping', made);
+    return made;
+  });
+  Object.defineProperty(functions, 'housekeeping', { get: housekeeping, enumerable: true });
+
   if (settings.discovering) addPreflight(Object.values(functions), settings);
   limitBodies();
   return functions as Functions;

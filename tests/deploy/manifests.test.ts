@@ -71,7 +71,7 @@ test('the CLI accepts each TTL policy', () => {
 
 test('every collection either has a TTL policy or is known to last, so that migrate moves it', () => {
   const source = globSync('functions/src/**/*.ts', { cwd: packageRoot }).map(text).join();
-  const used = [...source.matchAll(/collection(?:<.*>)?\(\s*'(\w+)'/g)].map(([, name]) => name);
+  const used = [...source.matchAll(/'(drivegate[A-Z]\w+)'/g)].map(([, name]) => name);
   expect(used).toContain('drivegateGrants');
   const known = allCollections(join(packageRoot, 'firestore.indexes.json'));
   expect(used.filter((name) => !known.includes(name))).toEqual([]);

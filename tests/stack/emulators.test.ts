@@ -38,7 +38,7 @@ test.each([
   expect(await get('/v1/drive', email)).toMatchObject({ connected });
 });
 
-test('a stranger downloads the 25 MiB that a signed-in user uploaded', () =>
+test('anyone can download the 20 MiB that a signed-in user uploaded', () =>
   expectMainJob(stack.url));
 
 test('a page opened as localhost may use the API', async () => {
