@@ -87,5 +87,3 @@ export async function ownFile(drive: DriveClient, owner: string, id: string): Pr
   if (propertiesOf(file).drivegate === '1') return file;
   throw misconfigured('The file was stored in a format that this release cannot read.');
 }
-
-export { fileSchema } from './schemas.js';

@@ -1,10 +1,11 @@
 import type { Request } from 'express';
 import { DrivegateError } from '../core/errors.js';
 import { jsonBody } from '../http/body.js';
-import { queryOf } from '../http/request.js';
+import { queryOf, searchParamsOf } from '../http/request.js';
 import type { Operation } from '../operations/operation.js';
 
-const METADATA = 'metadata.';
+/** axios and qs write the second form. */
+const METADATA_KEY = /^metadata(?:\.(.*)|\[(.*)\])$/s;
 
 /** Unknown names in a query are cache busters and trackers. In a body they are mistakes. */
 function queryFields(req: Request, { input }: Operation): Record<string, unknown> {
@@ -14,13 +15,12 @@ function queryFields(req: Request, { input }: Operation): Record<string, unknown
   );
   if (!takes('folder')) return fields;
   // Here an empty value means something: the top folder, or empty metadata.
-  const params = new URLSearchParams(/\?(.*)/s.exec(req.url)?.[1]);
-  const metadata = [...new Set(params.keys())]
-    .filter((name) => name.startsWith(METADATA))
-    .map((name) => {
-      const values = params.getAll(name);
-      return [name.slice(METADATA.length), values.length === 1 ? values[0] : values] as const;
-    });
+  const params = searchParamsOf(req);
+  const metadata = [...new Set(params.keys())].flatMap((name) => {
+    const key = METADATA_KEY.exec(name)?.slice(1).join('');
+    const values = params.getAll(name);
+    return key === undefined ? [] : [[key, values.length === 1 ? values[0] : values] as const];
+  });
   return {
     ...(params.has('folder') && { folder: '' }),
     ...(metadata.length > 0 && { metadata: Object.fromEntries(metadata) }),

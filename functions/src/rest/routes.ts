@@ -35,5 +35,3 @@ export function addOperationRoutes(router: Router, services: Services): void {
     router.all(path, (_req, res) => Promise.reject(wrongMethod(res, methods.toSorted())));
   }
 }
-
-export { addLinkRoute } from './links.js';
