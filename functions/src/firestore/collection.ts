@@ -26,7 +26,6 @@ export interface Collection<T> {
   set(id: string, document: T): Promise<void>;
   /** Does nothing when the document is gone. */
   update(id: string, changes: Partial<T>): Promise<void>;
-  increment(id: string, field: keyof T & string, amount: number): Promise<void>;
   delete(id: string): Promise<void>;
   write: Writes<T>;
 }
@@ -122,10 +121,6 @@ export function openCollection<T extends object>(
     async update(id, changes) {
       const current = await read(id);
       if (current && !isBlank(current)) await apply(id, merge(nameOf(id), changes), current);
-    },
-
-    async increment(id, field, amount) {
-      await database.commit([write.increment(id, field, amount, {})]);
     },
 
     delete: async (id) => apply(id, write.delete(id), await read(id)),
