@@ -1,5 +1,6 @@
-import type { App } from 'firebase-admin/app';
+import { applicationDefault, type App } from 'firebase-admin/app';
 import { codeOf, DrivegateError } from '../core/errors.js';
+import { withDeadline } from '../core/send.js';
 import type { Settings } from '../settings/settings.js';
 import { openCollection, type Collection, type Upgrade } from './collection.js';
 import { openDatabase, type Write } from './database.js';
@@ -19,12 +20,17 @@ export interface Store {
   commit(writes: Write[]): Promise<string[] | undefined>;
 }
 
+/** For credentials other than the metadata server's, which have no deadline of their own. */
+const TOKEN_TIMEOUT_MS = 5000;
+
 export function createStore({ projectId, database: id }: Settings, app: () => App): Store {
   const emulator = process.env.FIRESTORE_EMULATOR_HOST;
 
   async function serviceAccountToken(): Promise<string> {
     try {
-      return (await app().options.credential?.getAccessToken())?.access_token ?? '';
+      const { credential = applicationDefault() } = app().options;
+      const token = credential.getAccessToken();
+      return (await withDeadline("Google's token service", TOKEN_TIMEOUT_MS, token)).access_token;
     } catch (error) {
       if (error instanceof DrivegateError) throw error;
       const detail = `The service account's token could not be had (${codeOf(error)}).`;
