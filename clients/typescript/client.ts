@@ -1,3 +1,4 @@
+import type { Files } from '../../functions/src/operations/types.js';
 import { download } from './download.js';
 import { DrivegateError, hasCode } from './errors.js';
 import { createApi, segment, type ApiRequest, type Route } from './http/api.js';
@@ -107,5 +108,5 @@ export function createClient(options: ClientOptions): Client {
       return ticket ? client.connectDrive({ ticket }) : null;
     },
   };
-  return client;
+  return client satisfies Files;
 }

@@ -1,5 +1,7 @@
 import type { CallOptions, UploadOptions } from './options.js';
 import type {
+  Authorization,
+  AuthorizeOptions,
   Caller,
   DisconnectOptions,
   DriveGrant,
@@ -12,8 +14,9 @@ import type {
   FolderQuery,
   GetOptions,
   LinkOptions,
-  SignedLink,
+  Link,
   StoredFile,
+  ThumbnailOptions,
 } from './schema-types.js';
 import type { UnfinishedUpload } from './upload/unfinished.js';
 
@@ -66,13 +69,13 @@ export interface Client {
    */
   download(id: string, options?: CallOptions): Promise<ReadableStream<Uint8Array>>;
   /** Drive's thumbnail, `size` pixels on its longer side. Fails with `no_thumbnail` if none. */
-  thumbnail(id: string, options?: { size?: number } & CallOptions): Promise<Blob>;
+  thumbnail(id: string, options?: ThumbnailOptions & CallOptions): Promise<Blob>;
   /** Renames, moves, describes, shares or unshares a file. A null in `metadata` removes that key. */
   update(id: string, changes: FileChanges & CallOptions): Promise<StoredFile>;
   /** Unshares a file and moves it to Drive's trash. */
   delete(id: string, options?: CallOptions): Promise<void>;
   /** Makes a link that works without signing in, also for a private file and in an `<img>`. */
-  createLink(id: string, options?: LinkOptions & CallOptions): Promise<SignedLink>;
+  createLink(id: string, options?: LinkOptions & CallOptions): Promise<Link>;
   /** Ends all of a file's signed links. */
   revokeLinks(id: string, options?: CallOptions): Promise<void>;
 
@@ -94,7 +97,7 @@ export interface Client {
    */
   getRedirectResult(): Promise<DriveStatus | null>;
   /** The address of Google's consent page, for an app that opens it in its own way. */
-  authorizeDrive(options: { next: string } & CallOptions): Promise<{ url: string }>;
+  authorizeDrive(options: AuthorizeOptions & CallOptions): Promise<Authorization>;
   /** Connects Drive with the consent page's `ticket`, or with Android's `serverAuthCode`. */
   connectDrive(grant: DriveGrant & CallOptions): Promise<DriveStatus>;
   /**

@@ -1,25 +1,51 @@
 import type * as z from 'zod';
+import type { ErrorCode } from '../../functions/src/core/errors.js';
 import type { operations } from '../../functions/src/operations/index.js';
+import type * as files from '../../functions/src/operations/types.js';
 
-export type { ErrorCode as ServerErrorCode } from '../../functions/src/core/errors.js';
+// scripts/client-types.mts spells these out, so that users need none of the server's types.
 
 type Operations = typeof operations;
-type Input<Name extends keyof Operations> = z.input<Operations[Name]['input']>;
-type Output<Name extends keyof Operations> = Awaited<ReturnType<Operations[Name]['run']>>;
+type Input<Name extends keyof Operations> = Omit<z.input<Operations[Name]['input']>, 'id'>;
+type Output<Name extends keyof Operations> = z.output<NonNullable<Operations[Name]['output']>>;
 
-export type StoredFile = Output<'getFile'>;
-export type Caller = Output<'whoAmI'>;
-export type DriveStatus = Output<'getDrive'>;
-export type SignedLink = Output<'createLink'>;
+/** The codes that the server can answer with. */
+export type ServerErrorCode = ErrorCode;
+/** A file in Drive. `url` and `thumbnailUrl` are there when `links` was asked for. */
+export type StoredFile = files.File;
+/** What can be said about a file as it is uploaded. A new one is public by default. */
+export type NewFile = Omit<files.NewFile, 'data' | 'size'>;
+/** What `update` can change. */
+export type FileChanges = files.FileChanges;
+/** Which files to list, in what order, and whether with signed links. */
+export type FileQuery = files.FileQuery;
+/** One page of files. The list ends when `nextPageToken` is null. */
+export type FilePage = files.FilePage;
+/** A folder's own name, and its path from the top. */
+export type Folder = files.Folder;
+/** Whose subfolders to list. */
+export type FolderQuery = files.FolderQuery;
+/** One page of folders. */
+export type FolderPage = files.FolderPage;
+/** With `links`, a file comes with signed links that last that many seconds. */
+export type GetOptions = files.GetOptions;
+/** A thumbnail's longer side, in pixels. */
+export type ThumbnailOptions = Input<'getThumbnail'>;
+/** How long a signed link lasts and how long its replies may be cached, in seconds. */
+export type LinkOptions = files.LinkOptions;
+/** A signed link. `expiresAt` is null if it lasts until it is revoked. */
+export type Link = files.Link;
+/** An upload that goes straight to Drive. */
 export type UploadSession = Output<'startUpload'>;
-export type FilePage = Output<'listFiles'>;
-export type FileQuery = Input<'listFiles'> & { orderBy?: string };
-export type FileChanges = Omit<Input<'updateFile'>, 'id'>;
-export type LinkOptions = Omit<Input<'createLink'>, 'id'>;
-export type NewFile = Omit<Input<'startUpload'>, 'size'> & { overwrite?: boolean; folder?: string };
+/** Who is calling. */
+export type Caller = Output<'whoAmI'>;
+/** Whether Drive is connected. With `reconnectRequired`, it was, and the grant has died. */
+export type DriveStatus = Output<'getDrive'>;
+/** Where the consent page leads back to: a URL on a trusted origin. */
+export type AuthorizeOptions = Input<'authorizeDrive'>;
+/** The address of Google's consent page. */
+export type Authorization = Output<'authorizeDrive'>;
+/** Proof of the user's consent: one of the two. */
 export type DriveGrant = Input<'connectDrive'>;
+/** With `revoke: false`, Google's grant stays. */
 export type DisconnectOptions = Input<'disconnectDrive'>;
-export type GetOptions = { links?: number };
-export type Folder = { name: string; path: string };
-export type FolderQuery = { parent?: string; pageSize?: number; pageToken?: string };
-export type FolderPage = { folders: Folder[]; nextPageToken: string | null };

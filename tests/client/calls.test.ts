@@ -174,7 +174,7 @@ describe('a download', () => {
     expect(drive.sent.map(({ headers }) => headers.Range)).toEqual(['bytes=0-', `bytes=${MiB}-`]);
   });
 
-  test.skip.each([3 * MiB, 10])('never joins two versions of a file (%d bytes)', async (size) => {
+  test.each([3 * MiB, 10])('never joins two versions of a file (%d bytes)', async (size) => {
     const store = (data: Buffer) => connect().upload({ name: 'a.bin', data, overwrite: true });
     const { id } = await store(data);
     const stream = await flaky(() => store(randomBytes(size))).download(id);

@@ -143,7 +143,7 @@ describe('a large upload', () => {
     expect(me.files()).toMatchObject(stored);
   });
 
-  test.skip.each([
+  test.each([
     ['bytes', () => film],
     ['a stream', () => inPieces(film)],
   ])('of %s is not kept if it was damaged on its way', async (_, data) => {

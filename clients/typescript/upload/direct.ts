@@ -46,9 +46,10 @@ async function put(job: Job, url: string, start?: number): Promise<number | unde
   return reply.ok ? size : last === undefined ? undefined : Number(last) + 1;
 }
 
-function complete({ api, source, signal }: Job, id: string): Promise<StoredFile> {
-  void source;
-  return api.json(`POST api/v1/uploads/${id}/complete`, { json: {}, signal });
+function complete({ api, source, fields, signal }: Job, id: string): Promise<StoredFile> {
+  // A stream's checksum was not known at the start.
+  const json = { sha256: fields.sha256 ?? source.sha256 };
+  return api.json(`POST api/v1/uploads/${id}/complete`, { json, signal });
 }
 
 /**
@@ -95,5 +96,7 @@ export async function uploadDirect(job: Job): Promise<StoredFile> {
     if (offset <= start) throw new DrivegateError('unavailable', 'Drive kept none of a chunk.');
   }
   job.onProgress('finishing', size);
+  // Drive may have had it all from an earlier call, and a stream must still be read to be checked.
+  if (!source.sha256) await source.read(size, size);
   return complete(job, session.id);
 }

@@ -48,7 +48,7 @@ export function unfinishedUploads({ resume, url, group = '' }: ClientOptions): U
       if (uploads.length > 0) resume?.storage.setItem(key, JSON.stringify(uploads));
       else resume?.storage.removeItem(key);
     } catch {
-      // See above.
+      // The upload goes on without its note.
     }
   }
 

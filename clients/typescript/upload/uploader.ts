@@ -66,7 +66,11 @@ export function createUploader(api: Api): Uploader {
     const onRetry = (): void => report('retrying');
     const retrier = createRetrier(api.options, { transfer: true, signal, onRetry });
     const job: Job = {
-      ...{ api, source, fields, idempotencyKey, signal },
+      api,
+      source,
+      fields,
+      idempotencyKey,
+      signal,
       resuming: knownKey !== undefined,
       onProgress: report,
       onStored({ id, expiresAt }, sentBytes) {
