@@ -1,6 +1,5 @@
-import { api } from './api/client.js';
-import { driveMode } from './api/deployment.js';
-import type { Caller, DriveStatus } from './api/types.js';
+import type { Caller, DriveStatus } from '../clients/typescript/index.js';
+import { drive, driveMode, session } from './deployment.js';
 import { el, fill } from './ui/dom.js';
 import { failurePlacard, skeleton } from './ui/placard.js';
 import { toasts } from './ui/toast.js';
@@ -11,37 +10,37 @@ import { uploads } from './views/uploads.js';
 
 const account = el('div');
 const content = el('div', { className: 'stack wide' });
+/** Ends the loading, uploads and listeners of whatever is on the page. */
+let shown = new AbortController();
 
 const card = (child: HTMLElement): HTMLElement => el('div', { className: 'card flush' }, child);
 
-function workspace(caller: Caller, drive: DriveStatus): HTMLElement[] {
-  const open = new AbortController();
-  const files = fileList();
-  const onDisconnected = (): void => {
-    open.abort();
-    void start();
-  };
-  return [
-    ...uploads(files.add, open.signal),
-    files.element,
-    driveLine(caller, drive, onDisconnected),
-  ];
-}
-
 async function signedIn(): Promise<Caller> {
-  const caller = await api.me();
+  const caller = (session.caller = await drive.whoAmI());
   fill(account, ...accountMenu(caller));
   return caller;
 }
 
+function notConnected(status: DriveStatus): HTMLElement[] {
+  // Whoever has lost the Google account must disconnect before choosing another.
+  return [card(connectPrompt(status)), ...(status.email ? [driveLine(status, start)] : [])];
+}
+
+async function workspace(): Promise<HTMLElement[]> {
+  if (driveMode === 'off') return signedIn().then(() => [card(driveOff())]);
+  // The list starts loading now, beside the questions of whether it will be shown at all.
+  const files = fileList(shown.signal);
+  const [caller, status] = await Promise.all([signedIn(), drive.getDrive()]);
+  if (!status.connected) return notConnected(status);
+  return [...uploads(caller, files.add, shown.signal), files.element, driveLine(status, start)];
+}
+
 async function start(): Promise<void> {
+  shown.abort();
+  shown = new AbortController();
   fill(content, card(skeleton('Loading')));
   try {
-    const [caller, drive] = await Promise.all([signedIn(), driveMode !== 'off' && api.drive()]);
-    if (!drive) fill(content, card(driveOff()));
-    else if (!drive.connected || drive.reconnectRequired) {
-      fill(content, card(connectPrompt(caller, drive)));
-    } else fill(content, ...workspace(caller, drive));
+    fill(content, ...(await workspace()));
   } catch (error) {
     fill(content, card(failurePlacard('Drivegate could not start', error, start)));
   }

@@ -35,9 +35,11 @@ describeInBrowser('accessibility', () => {
   ])(
     'every state passes axe on a %s',
     async (_, viewport) => {
-      const { page, google, account, email, url } = await visit({ viewport });
+      const { page, drive, google, account, email, url } = await visit({ viewport });
       await audit(page, 'empty');
 
+      await drive.upload({ name: 'a.txt', data: 'a', folder: `${'wide'.repeat(20)}/2026` });
+      await page.goto(`${url}/api/#/${'wide'.repeat(20)}`);
       await upload(page, image('photo.png'), textFile(`${'long'.repeat(40)}.txt`));
       account.storageLimit = 0;
       await pick(page, [noise('refused.bin', 100)]);
@@ -48,11 +50,16 @@ describeInBrowser('accessibility', () => {
       });
       await pick(page, [noise('slow.bin', 100)]);
       await page.getByText('Finishing').waitFor();
-      await audit(page, 'files, progress and an error');
+      await audit(page, 'folders, files, progress and an error');
 
       await createExpiringLink(await openSharing(page, 'photo.png'));
       await audit(page, 'sharing');
-      for (const name of ['Rename: photo.png', 'Delete: photo.png', `Account: ${email}`]) {
+      for (const name of [
+        'Move: photo.png',
+        'Delete: photo.png',
+        'Disconnect',
+        `Account: ${email}`,
+      ]) {
         await page.keyboard.press('Escape');
         await button(page, name).click();
         await audit(page, name);

@@ -6,6 +6,7 @@ import {
   answerGoogle,
   button,
   connectDrive,
+  fileRow,
   pick,
   signIn,
   submitPassword,
@@ -69,12 +70,25 @@ describeInBrowser('signing in and connecting Drive', () => {
     expect(stored()).toHaveLength(1);
   });
 
-  test('Disconnect revokes the grant', async () => {
+  test('Disconnect warns of what revoking costs, and then revokes the grant', async () => {
     const { page, google, email } = await visit();
     await button(page, 'Disconnect').click();
+    expect(await page.getByRole('dialog').innerText()).toMatch(/its files for good/);
     await button(page.getByRole('dialog'), 'Disconnect').click();
     await page.getByRole('link', { name: 'Connect Google Drive' }).waitFor();
     expect(google.oauth.hasGrant(email)).toBe(false);
+  });
+
+  test('after Disconnect without revoking, connecting again brings the files back', async () => {
+    const { page, google, email } = await visit();
+    await upload(page, textFile('kept.txt'));
+    await button(page, 'Disconnect').click();
+    await page.getByLabel('Also revoke').uncheck();
+    await button(page.getByRole('dialog'), 'Disconnect').click();
+    await page.getByRole('link', { name: 'Connect Google Drive' }).waitFor();
+    expect(google.oauth.hasGrant(email)).toBe(true);
+    await connectDrive(page, email);
+    await fileRow(page, 'kept.txt').waitFor();
   });
 
   test('"Sign out everywhere" ends the session in another browser', async () => {

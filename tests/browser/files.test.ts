@@ -8,20 +8,48 @@ import {
   fileRows,
   imageWidth,
   openSharing,
+  until,
   upload,
 } from './support/steps.js';
 
 describeInBrowser('managing files on the page', () => {
   const { visit } = useSite();
 
-  test('a private image has a preview, also after a reload', async () => {
-    const { page, stored } = await visit();
+  test('a private image gets its thumbnail once Drive has made it, and after a reload', async () => {
+    const { page, google, stored } = await visit();
     await page.getByLabel('Give new files a public link').uncheck();
+    google.drive.quirks.thumbnailDelayMs = Infinity;
+    const refused = page.waitForResponse(/thumbnail/);
     await upload(page, image('cat.png'));
+    expect((await refused).status()).toBe(404);
+    google.drive.quirks.thumbnailDelayMs = 0;
+    await page.locator('img.loaded').waitFor();
     await page.reload();
     expect(await imageWidth(fileRow(page, 'cat.png').locator('img'))).toBe(IMAGE_SIDE);
     expect(stored()).toMatchObject([{ public: false }]);
     expect(await button(page, /^Copy link/).count()).toBe(0);
+  });
+
+  test('a screen reader is told the count after each upload and deletion', async () => {
+    const { page } = await visit();
+    const count = page.getByRole('status').filter({ hasText: 'Files shown' });
+    await upload(page, textFile('a.txt'), textFile('b.txt'));
+    expect(await count.textContent()).toBe('Files shown: 2');
+    await button(page, 'Delete: a.txt').click();
+    await button(page.getByRole('dialog'), 'Delete').click();
+    await page.getByText('Deleted a.txt').waitFor();
+    expect(await count.textContent()).toBe('Files shown: 1');
+  });
+
+  test('the first load asks for everything at once', async () => {
+    const { page } = await visit();
+    const asked: string[] = [];
+    await page.route(/\/v1\//, (route) => void asked.push(new URL(route.request().url()).pathname));
+    await page.reload();
+    await until(() => asked.length >= 4);
+    expect(asked.sort()).toEqual(
+      ['drive', 'files', 'folders', 'me'].map((name) => `/api/v1/${name}`),
+    );
   });
 
   test('markup in a name is text, wherever the name is shown', async () => {
@@ -50,6 +78,7 @@ describeInBrowser('managing files on the page', () => {
     expect(stored()).toMatchObject([{ name: 'final.txt' }]);
     expect(await focused()).toBe('Rename: final.txt');
 
+    await page.keyboard.press('Tab');
     await page.keyboard.press('Tab');
     await page.keyboard.press('Enter');
     await button(page.getByRole('dialog'), 'Delete').press('Enter');
@@ -89,13 +118,13 @@ describeInBrowser('managing files on the page', () => {
 
   test('a long list comes a page at a time', async () => {
     const { page } = await visit();
-    const files = Array.from({ length: 27 }, (_, index) => textFile(`${index}.txt`));
+    const files = Array.from({ length: 32 }, (_, index) => textFile(`${index}.txt`));
     await upload(page, ...files);
     await page.reload();
     await button(page, 'Show more').waitFor();
-    expect(await fileRows(page).count()).toBe(25);
+    expect(await fileRows(page).count()).toBe(30);
     await button(page, 'Show more').click();
-    await fileRows(page).nth(26).waitFor();
+    await fileRows(page).nth(31).waitFor();
     expect((await fileNames(page)).sort()).toEqual(files.map(({ name }) => name).sort());
     expect(await button(page, 'Show more').count()).toBe(0);
   });
@@ -103,9 +132,10 @@ describeInBrowser('managing files on the page', () => {
   test('a list that fails to load can be tried again', async () => {
     const { page } = await visit();
     await upload(page, textFile('kept.txt'));
-    await page.route(/\/v1\/files\?/, (route) => route.abort(), { times: 1 });
+    await page.route(/\/v1\/files\?/, (route) => route.abort());
     await page.reload();
     expect(await page.getByRole('alert').innerText()).toMatch(/Check your network/);
+    await page.unrouteAll();
     await button(page, 'Try again').click();
     await fileRows(page).waitFor();
     expect(await fileNames(page)).toEqual(['kept.txt']);

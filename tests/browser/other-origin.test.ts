@@ -1,13 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packageRoot } from '../../dev/package-root.js';
 import { startDeployed, type Deployed } from '../support/deployed.js';
 import { describeInBrowser, useBrowser } from './support/chromium.js';
 import { startOtherSite, type OtherSite } from './support/other-site.js';
+import { IMAGE_SIDE, image, MiB } from './support/samples.js';
 
-const manual = readFileSync(join(__dirname, '../../docs/web.md'), 'utf8');
-const example = /```js\n(.*?)```/s.exec(manual)?.[1];
+const manual = readFileSync(join(packageRoot, 'docs/web.md'), 'utf8');
+const [uploading, , showing] = [...manual.matchAll(/```js\n(?:import .*?\n)?(.*?)```/gs)].map(
+  ([, code]) => code,
+);
 
-describeInBrowser('a page on another origin, as docs/web.md describes it', () => {
+describeInBrowser('the client on another origin', () => {
   const openPage = useBrowser();
   let listed: OtherSite;
   let unlisted: OtherSite;
@@ -15,42 +19,51 @@ describeInBrowser('a page on another origin, as docs/web.md describes it', () =>
   let token: string;
 
   beforeAll(async () => {
-    [listed, unlisted] = [await startOtherSite(), await startOtherSite()];
+    const client = join(packageRoot, 'dist/client');
+    [listed, unlisted] = [await startOtherSite(client), await startOtherSite(client)];
     deployed = await startDeployed({ env: { DRIVEGATE_CORS_ORIGINS: listed.url } });
     ({ token } = await deployed.addConnectedUser());
   });
+  afterEach(() => deployed.google.drive.resetQuirks());
   afterAll(() => Promise.all([listed, unlisted, deployed].map((part) => part?.close())));
 
   async function runOn(site: OtherSite, script: string) {
     const page = await openPage();
     await page.goto(site.url);
     return page.evaluate(`(async () => {
-      const B = '${deployed.url}';
-      const key = crypto.randomUUID();
-      const file = new File(['Hello'], 'hello.txt');
-      const getAuth = () => ({ currentUser: { getIdToken: () => '${token}' } });
+      const { createClient } = await import('/index.mjs');
+      const [B, user] = ['${deployed.url}', { getIdToken: () => '${token}' }];
+      const connect = (more) => createClient({ url: B, token: user.getIdToken, ...more });
       ${script}
     })()`);
   }
 
-  test('the example uploads from a listed origin', async () => {
-    const link = await runOn(listed, `${example} return webViewLink;`);
-    expect(await (await fetch(link as string)).text()).toContain('hello.txt');
+  test("the manual's examples upload a picture and show it", async () => {
+    const script = `
+      const picked = new File([Uint8Array.of(${image('').buffer.join()})], 'cat.png');
+      const [bar, gallery] = [document.createElement('progress'), document.body];
+      ${uploading}
+      ${showing}
+      await document.images[0].decode();
+      return [file.folder, bar.value, document.images[0].naturalWidth];`;
+    expect(await runOn(listed, script)).toEqual(['photos', 1, IMAGE_SIDE]);
   });
 
-  test('the browser stops it on any other', async () => {
+  test('an origin that is not listed is told what to check', async () => {
     const before = deployed.google.drive.files().length;
-    await expect(runOn(unlisted, `${example}`)).rejects.toThrow('Failed to fetch');
+    const script = "await connect({ maxRetries: 0 }).upload({ name: 'a.txt', data: 'a' })";
+    await expect(runOn(unlisted, script)).rejects.toThrow('DRIVEGATE_CORS_ORIGINS');
     expect(deployed.google.drive.files()).toHaveLength(before);
   });
 
-  test('the four steps of a resumable upload work from a listed origin', async () => {
-    const steps = `
-      const headers = { Authorization: 'Bearer ${token}', 'Content-Type': 'application/json', 'Idempotency-Key': key };
-      const post = (path, body) => fetch(B + '/api/v1' + path, { method: 'POST', headers, body }).then((reply) => reply.json());
-      const { id, uploadUrl } = await post('/uploads', JSON.stringify({ name: file.name, size: file.size }));
-      const put = (range, body) => fetch(uploadUrl, { method: 'PUT', headers: { 'Content-Range': 'bytes ' + range }, body });
-      return [(await put('*/5')).status, (await put('0-4/5', file)).ok, await post('/uploads/' + id + '/complete')];`;
-    expect(await runOn(listed, steps)).toMatchObject([308, true, { size: 5, public: true }]);
+  test('a stream goes up and comes down, though Drive hides its Range header', async () => {
+    deployed.google.drive.quirks.exposesRange = false;
+    deployed.google.faults.add({ on: 'drive.upload.chunk', fault: { kind: 'shortWrite' } });
+    const script = `
+      const bytes = new Uint8Array(${9 * MiB}).map((_, index) => index % 251);
+      const { id } = await connect().upload({ name: 'a.bin', data: new Blob([bytes]).stream() });
+      const back = await new Response(await connect().download(id)).bytes();
+      return [back.length, back.every((byte, index) => byte === bytes[index])];`;
+    expect(await runOn(listed, script)).toEqual([9 * MiB, true]);
   });
 });

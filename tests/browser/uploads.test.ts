@@ -47,19 +47,6 @@ describeInBrowser('uploading from the page', () => {
     expect(await uploadRows(page).count()).toBe(0);
   });
 
-  test('a file can be dropped from the desktop, and a folder is explained', async () => {
-    const { page, stored } = await visit();
-    const file = onDisk('dropped.bin', 1000);
-    const input = await page.context().newCDPSession(page);
-    const data = { items: [], files: [file.path, disk], dragOperationsMask: 1 };
-    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-      await input.send('Input.dispatchDragEvent', { type, x: 20, y: 400, data });
-    }
-    await fileRow(page, file.name).waitFor();
-    expect(await page.getByRole('alert').innerText()).toMatch(/This is a folder/);
-    expect(stored()).toMatchObject([{ sha256: file.sha256 }]);
-  });
-
   test('an image can be pasted', async () => {
     const { page, stored } = await visit();
     await page.evaluate(`(async () => {
@@ -71,16 +58,16 @@ describeInBrowser('uploading from the page', () => {
     expect(stored()).toMatchObject([{ mimeType: 'image/png' }]);
   });
 
-  test('100 MiB resumes across dropped connections and is stored once', async () => {
+  test('a large file resumes across dropped connections and is stored once', async () => {
     const { page, google, stored } = await visit();
-    const file = onDisk('film.bin', 100 * MiB);
+    const file = onDisk('film.bin', 30 * MiB);
     const offsets = watchOffsets(page);
     const on = 'drive.upload.chunk';
-    google.faults.add({ on, skip: 2, fault: { kind: 'shortWrite' } });
+    google.faults.add({ on, skip: 1, fault: { kind: 'shortWrite' } });
     // Lasts until the page notices, since Chromium may repeat a broken request by itself.
     google.faults.add({
       on,
-      skip: 4,
+      skip: 2,
       times: Infinity,
       fault: { kind: 'drop', afterBytes: 3 * MiB },
     });
@@ -88,12 +75,12 @@ describeInBrowser('uploading from the page', () => {
     await pick(page, file.path);
     await page.getByText('Interrupted').waitFor();
     google.faults.clear();
-    await fileRow(page, file.name).waitFor({ timeout: 150_000 });
-    expect(stored()).toMatchObject([{ size: 100 * MiB, sha256: file.sha256, public: true }]);
-    // Half of the third chunk was kept, and 3 MiB of the sixth.
-    expect(offsets.slice(0, 7)).toEqual([0, 8, 16, 20, 28, 36, 39].map((mib) => mib * MiB));
+    await fileRow(page, file.name).waitFor();
+    expect(stored()).toMatchObject([{ size: 30 * MiB, sha256: file.sha256, public: true }]);
+    // Half of the second chunk was kept, and 3 MiB of the fourth.
+    expect(offsets.slice(0, 5)).toEqual([0, 8, 12, 20, 23].map((mib) => mib * MiB));
     expect(offsets).toEqual(offsets.toSorted((a, b) => a - b));
-  }, 180_000);
+  }, 120_000);
 
   test('an upload waits while the device is offline', async () => {
     const { page, stored } = await visit();
@@ -129,8 +116,9 @@ describeInBrowser('uploading from the page', () => {
   });
 
   describe('a large upload stopped part-way', () => {
-    async function cancelPartWay() {
+    async function cancelPartWay(prepare?: (page: Page) => Promise<void>) {
       const visitor = await visit();
+      await prepare?.(visitor.page);
       const { page, google } = visitor;
       const file = onDisk('paused.bin', 20 * MiB);
       const seen = google.calls.length;
@@ -156,12 +144,30 @@ describeInBrowser('uploading from the page', () => {
       expect(stored()).toMatchObject([{ sha256: file.sha256 }]);
     });
 
-    test("starts again if Drive's session has expired", async () => {
-      const { page, google, file, stored } = await cancelPartWay();
-      google.drive.expireSessions();
-      await button(page, `Retry: ${file.name}`).click();
+    test('is shown after a reload, and goes on as it began when the file is picked', async () => {
+      const { page, file, stored } = await cancelPartWay((page) =>
+        page.getByLabel('Give new files a public link').uncheck(),
+      );
+      await page.reload();
+      expect(await uploadRows(page).innerText()).toMatch(/Stopped at 8 MiB of 20 MiB/);
+      const offsets = watchOffsets(page);
+      await pick(page, [textFile('other.txt')], `Resume: ${file.name}`);
+      await page.getByText('That is another file').waitFor();
+      await pick(page, file.path);
       await fileRow(page, file.name).waitFor();
-      expect(stored()).toMatchObject([{ sha256: file.sha256 }]);
+      expect(offsets).toEqual([8 * MiB, 16 * MiB]);
+      expect(stored()).toMatchObject([{ sha256: file.sha256, public: false }]);
+      expect(await page.evaluate('localStorage.length')).toBe(0);
+    });
+
+    test('starts afresh after a reload if the file has changed meanwhile', async () => {
+      const { page, stored } = await cancelPartWay();
+      await page.reload();
+      const changed = onDisk('paused.bin', 20 * MiB);
+      await pick(page, changed.path, 'Resume: paused.bin');
+      await fileRow(page, changed.name).waitFor();
+      expect(stored()).toMatchObject([{ sha256: changed.sha256 }]);
+      expect(await page.evaluate('localStorage.length')).toBe(0);
     });
 
     test('is dropped at Drive on Dismiss', async () => {

@@ -1,5 +1,5 @@
+import { DrivegateError } from '../../clients/typescript/index.js';
 import { errorCatalog } from '../../functions/src/core/errors.js';
-import { Problem, resultOf } from '../../web/api/problem.js';
 import { adviceFor } from '../../web/ui/advice.js';
 import { formatBytes } from '../../web/ui/format.js';
 
@@ -7,6 +7,7 @@ import { formatBytes } from '../../web/ui/format.js';
 const NOT_MET_BY_THE_PAGE = [
   'invalid_grant',
   'unsupported_grant_type',
+  'no_thumbnail',
   'method_not_allowed',
   'range_not_satisfiable',
   'drive_consent_required',
@@ -14,22 +15,19 @@ const NOT_MET_BY_THE_PAGE = [
 ];
 
 test('every error that the page can meet has advice of its own', () => {
-  const general = adviceFor(new Problem('internal'));
+  const general = adviceFor(new DrivegateError('internal', ''));
   const unexplained = Object.keys(errorCatalog).filter(
-    (code) => adviceFor(new Problem(code)) === general,
+    (code: any) => adviceFor(new DrivegateError(code, '')) === general,
   );
   expect(unexplained.sort()).toEqual(['internal', ...NOT_MET_BY_THE_PAGE].sort());
 });
 
 test.each([
-  [429, '{"code":"rate_limited"}', '7200', /Try again in 2 hours/],
-  [429, 'Rate exceeded.', '30', /Try again in 30 seconds/],
-  [413, '<html>Too large</html>', null, /Choose a smaller/],
-  [502, '', null, /not answering/],
-  [200, '<html>Sign in to this Wi-Fi</html>', null, /Something went wrong/],
-])('a %d reply of %j becomes a sentence', async (status, text, retryAfter, sentence) => {
-  const reply = Promise.resolve({ status, text, header: () => retryAfter });
-  expect(await reply.then(resultOf).catch(adviceFor)).toMatch(sentence);
+  [7200, /Try again in 2 hours/],
+  [30, /Try again in 30 seconds/],
+])('a wait of %d seconds is put in words', (retryAfter, sentence) => {
+  const error = new DrivegateError('rate_limited', 'The quota is used up.', { retryAfter });
+  expect(adviceFor(error)).toMatch(sentence);
 });
 
 test.each([

@@ -57,9 +57,9 @@ interface Question {
   verb: string;
   look: 'primary' | 'danger';
   content: Child;
-  action: () => Promise<void>;
+  action?: () => Promise<void>;
   /** Called once the dialog has closed and handed the focus back. */
-  onDone: () => void;
+  onDone: () => unknown;
 }
 
 /** A dialog that stays open until its action has worked or the person gives up. */
@@ -68,7 +68,7 @@ export function ask({ title, verb, look, content, action, onDone }: Question): v
   const onsubmit = (event: Event): void => {
     event.preventDefault();
     void dialog.run(async () => {
-      await action();
+      await action?.();
       dialog.close();
       onDone();
     });

@@ -1,5 +1,5 @@
-import { driveMode, paths } from '../api/deployment.js';
-import { hasCode, Problem } from '../api/problem.js';
+import { DrivegateError, hasCode } from '../../clients/typescript/index.js';
+import { mayConnect, paths } from '../deployment.js';
 import { adviceFor } from './advice.js';
 import { el, type Child } from './dom.js';
 
@@ -8,7 +8,7 @@ function remedy(error: unknown): Child {
     return el('a', { href: paths.signIn }, 'Sign in');
   }
   if (!hasCode(error, 'drive_not_connected', 'drive_reconnect_required')) return undefined;
-  return driveMode === 'user'
+  return mayConnect()
     ? el('a', { href: paths.connectDrive }, 'Connect Google Drive')
     : 'Only an administrator can do that.';
 }
@@ -16,6 +16,6 @@ function remedy(error: unknown): Child {
 /** The advice for an error, with a link where one leads out of it. */
 export function problemText(error: unknown): HTMLElement {
   // Anything else is a bug in this page, and belongs in the console too.
-  if (!(error instanceof Problem)) reportError(error);
+  if (!(error instanceof DrivegateError)) reportError(error);
   return el('p', { className: 'problem', role: 'alert' }, adviceFor(error), ' ', remedy(error));
 }

@@ -1,5 +1,5 @@
-import { paths } from '../api/deployment.js';
-import type { Caller } from '../api/types.js';
+import type { Caller } from '../../clients/typescript/index.js';
+import { paths } from '../deployment.js';
 import { el, note } from '../ui/dom.js';
 import { icon } from '../ui/icons.js';
 

@@ -1,21 +1,17 @@
-import { api } from '../api/client.js';
-import { driveMode, paths } from '../api/deployment.js';
-import type { Caller, DriveStatus } from '../api/types.js';
+import type { DriveStatus } from '../../clients/typescript/index.js';
+import { drive, driveMode, mayConnect, paths } from '../deployment.js';
 import { button } from '../ui/buttons.js';
 import { ask } from '../ui/dialog.js';
 import { el, note } from '../ui/dom.js';
 import { placard } from '../ui/placard.js';
-
-const mayConnect = ({ roles }: Caller): boolean =>
-  driveMode === 'user' || (driveMode === 'owner' && roles.includes('admin'));
 
 export function driveOff(): HTMLElement {
   const advice = 'You are signed in. To upload files, ask whoever runs it to set up Google Drive.';
   return placard('folder', 'This server does not store files', note(advice));
 }
 
-export function connectPrompt(caller: Caller, { reconnectRequired }: DriveStatus): HTMLElement {
-  if (!mayConnect(caller)) {
+export function connectPrompt({ reconnectRequired }: DriveStatus): HTMLElement {
+  if (!mayConnect()) {
     const advice = 'Ask an administrator to connect Google Drive, then reload this page.';
     return placard('folder', 'Storage is not connected', note(advice));
   }
@@ -30,7 +26,7 @@ export function connectPrompt(caller: Caller, { reconnectRequired }: DriveStatus
         'warning',
         'Access to Drive has ended',
         note(
-          'It was removed or has expired. The files are still in Drive: connect it again to reach them.',
+          'It was removed or has expired. The files are still in Drive. Connect it again to go on.',
         ),
         link,
       )
@@ -44,28 +40,40 @@ export function connectPrompt(caller: Caller, { reconnectRequired }: DriveStatus
       );
 }
 
-/** Says where files go, and lets whoever connected that Drive take it back. */
-export function driveLine(
-  caller: Caller,
-  { email }: DriveStatus,
-  onDisconnected: () => void,
-): HTMLElement {
-  if (!mayConnect(caller)) return note('Files are kept in this app’s Google Drive.');
-  const disconnect = (): void =>
-    ask({
-      title: 'Disconnect Google Drive?',
-      verb: 'Disconnect',
-      look: 'danger',
-      content: note(
+function askToDisconnect(onDone: () => unknown): void {
+  const revoke = el('input', { type: 'checkbox', checked: true });
+  const warning = el(
+    'p',
+    { className: 'problem' },
+    'Revoking can cost this app its files for good: even after you connect again, it may be ' +
+      'unable to list, unshare or delete them. Untick the box if you may come back.',
+  );
+  revoke.onchange = () => (warning.hidden = !revoke.checked);
+  ask({
+    title: 'Disconnect Google Drive?',
+    verb: 'Disconnect',
+    look: 'danger',
+    content: el(
+      'div',
+      { className: 'stack' },
+      note(
         'The files stay in Drive and public links keep working. Uploads and expiring links stop.',
       ),
-      action: api.disconnectDrive,
-      onDone: onDisconnected,
-    });
+      el('label', { className: 'check' }, revoke, 'Also revoke this app’s access at Google'),
+      warning,
+    ),
+    action: () => drive.disconnectDrive({ revoke: revoke.checked }),
+    onDone,
+  });
+}
+
+/** Says where files go, and lets whoever connected that Drive take it back. */
+export function driveLine({ email }: DriveStatus, onDisconnected: () => unknown): HTMLElement {
+  if (!mayConnect()) return note('Files are kept in this app’s Google Drive.');
   return el(
     'div',
     { className: 'drive-line' },
     note(`Files are kept in the Google Drive of ${email ?? 'your account'}.`),
-    button('Disconnect', disconnect, { look: 'quiet' }),
+    button('Disconnect', () => askToDisconnect(onDisconnected), { look: 'quiet' }),
   );
 }

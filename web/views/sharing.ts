@@ -1,10 +1,10 @@
-import { api, MAX_REPLY_BYTES } from '../api/client.js';
-import type { StoredFile } from '../api/types.js';
+import type { StoredFile } from '../../clients/typescript/index.js';
+import { drive } from '../deployment.js';
 import { button } from '../ui/buttons.js';
 import { copy } from '../ui/clipboard.js';
 import { createDialog, type Dialog } from '../ui/dialog.js';
 import { el, fill, note } from '../ui/dom.js';
-import { formatBytes, formatTime } from '../ui/format.js';
+import { formatTime } from '../ui/format.js';
 
 const HOUR = 3600;
 const LIFETIMES = {
@@ -51,7 +51,7 @@ function publicPart(
     // The switch shows what Drive has, so it moves only once the server agrees.
     event.preventDefault();
     void dialog.run(async () => {
-      file = await api.updateFile(file.id, { public: !file.public });
+      file = await drive.update(file.id, { public: !file.public });
       onChanged(file);
       show();
     });
@@ -65,7 +65,7 @@ function publicPart(
   );
 }
 
-function expiringPart(dialog: Dialog, { id, size }: StoredFile): HTMLElement {
+function expiringPart(dialog: Dialog, { id }: StoredFile): HTMLElement {
   const options = Object.entries(LIFETIMES).map(
     ([text, seconds]) => new Option(text, String(seconds)),
   );
@@ -73,7 +73,8 @@ function expiringPart(dialog: Dialog, { id, size }: StoredFile): HTMLElement {
   const made = el('div', { hidden: true });
 
   async function create(): Promise<void> {
-    const { url, expiresAt } = await api.createLink(id, Number(lifetime.value) || undefined);
+    const expiresIn = Number(lifetime.value) || undefined;
+    const { url, expiresAt } = await drive.createLink(id, { expiresIn });
     fill(made, linkField(dialog, 'Expiring link', url));
     made.hidden = false;
     made.querySelector('button')?.focus();
@@ -81,17 +82,14 @@ function expiringPart(dialog: Dialog, { id, size }: StoredFile): HTMLElement {
   }
 
   async function revoke(): Promise<void> {
-    await api.revokeLinks(id);
+    await drive.revokeLinks(id);
     made.hidden = true;
     dialog.say('Every expiring link to this file has stopped working.');
   }
 
   const revokeAll = button('Revoke all', () => dialog.run(revoke), { look: 'quiet' });
   const heading = el('div', { className: 'heading' }, el('h3', {}, 'Expiring links'), revokeAll);
-  const about =
-    size > MAX_REPLY_BYTES
-      ? `Above ${formatBytes(MAX_REPLY_BYTES)}, these work only in players and tools that fetch a file in parts.`
-      : 'These work for private files too, and in an <img> tag on any site.';
+  const about = 'These work for private files too, and in an <img> tag on any site.';
   return el(
     'div',
     { className: 'stack part' },

@@ -1,25 +1,30 @@
+import type { UploadProgress } from '../../clients/typescript/index.js';
 import { button } from '../ui/buttons.js';
 import { el, fill } from '../ui/dom.js';
 import { formatBytes } from '../ui/format.js';
 import { problemText } from '../ui/problem-text.js';
 
+type Action = () => void;
+
 export interface UploadRow {
   element: HTMLElement;
-  waiting(cancel: () => void): void;
-  progress: (sentBytes: number) => void;
-  interrupted: () => void;
+  waiting(cancel: Action): void;
+  progress: (progress: UploadProgress) => void;
   /** Without an `error`, it was cancelled. Without `retry`, another try would end the same way. */
-  stopped(outcome: { error?: unknown; retry?: () => void; dismiss: () => void }): void;
+  stopped(outcome: { error?: unknown; retry?: Action; dismiss: Action }): void;
+  /** It began before the page was loaded, so the page no longer holds the file. */
+  unfinished(sentBytes: number, actions: { resume: Action; dismiss: Action }): void;
 }
 
-export function uploadRow({ name, size }: File): UploadRow {
+export function uploadRow(name: string, size: number): UploadRow {
   const bar = el('progress', { max: size || 1, value: 0, ariaLabel: `Uploading ${name}` });
   const status = el('p', { className: 'meta' });
   const state = el('div');
   const actions = el('div', { className: 'actions' });
   const about = el('div', { className: 'about' }, el('p', { className: 'name' }, name), state);
+  const share = (sentBytes: number): string => `${formatBytes(sentBytes)} of ${formatBytes(size)}`;
 
-  function offer(...choices: [text: string, action: (() => void) | undefined][]): void {
+  function offer(...choices: [text: string, action: Action | undefined][]): void {
     const hadFocus = actions.contains(document.activeElement);
     fill(
       actions,
@@ -28,7 +33,7 @@ export function uploadRow({ name, size }: File): UploadRow {
     if (hadFocus) actions.querySelector('button')?.focus();
   }
 
-  function show(text: string, cancellable: boolean): void {
+  function show(text: string, cancellable = true): void {
     status.textContent = text;
     actions.firstElementChild?.setAttribute('aria-disabled', String(!cancellable));
   }
@@ -38,21 +43,28 @@ export function uploadRow({ name, size }: File): UploadRow {
     waiting(cancel) {
       fill(state, bar, status);
       offer(['Cancel', () => actions.firstElementChild?.ariaDisabled === 'true' || cancel()]);
-      show('Waiting…', true);
+      show('Waiting…');
     },
-    progress(sentBytes) {
+    progress({ state: step, sentBytes }) {
+      if (step === 'preparing') return show('Preparing…');
       bar.value = sentBytes;
+      if (step === 'sending') show(share(sentBytes));
+      else if (step === 'retrying') show('Interrupted. It will resume by itself…');
       // Once the last byte has left, the file will be stored whatever this page does.
-      const sending = sentBytes < size;
-      show(sending ? `${formatBytes(sentBytes)} of ${formatBytes(size)}` : 'Finishing…', sending);
+      else show('Finishing…', false);
     },
-    interrupted: () => show('Interrupted. It will resume by itself…', true),
     stopped({ error, retry, dismiss }) {
       fill(
         state,
         error ? problemText(error) : el('p', { className: 'meta', role: 'alert' }, 'Cancelled'),
       );
       offer(['Retry', retry], ['Dismiss', dismiss]);
+    },
+    unfinished(sentBytes, { resume, dismiss }) {
+      bar.value = sentBytes;
+      fill(state, bar, status);
+      offer(['Resume', resume], ['Dismiss', dismiss]);
+      show(`Stopped at ${share(sentBytes)}. Choose the same file to go on.`);
     },
   };
 }

@@ -1,13 +1,15 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import express from 'express';
 
 export type OtherSite = Awaited<ReturnType<typeof startOtherSite>>;
 
-/** An empty page. To a browser, `localhost` is another site than 127.0.0.1. */
-export async function startOtherSite() {
-  const server = createServer((_req, res) => res.setHeader('content-type', 'text/html').end());
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+/** The files of `folder`, or else an empty page. To a browser, `localhost` is not 127.0.0.1. */
+export async function startOtherSite(folder?: string) {
+  const app = express();
+  if (folder) app.use(express.static(folder));
+  const server = app.use((_req, res) => void res.type('html').end()).listen(0, '127.0.0.1');
+  await once(server, 'listening');
   return {
     url: `http://localhost:${(server.address() as AddressInfo).port}`,
     close: () => server.close().closeAllConnections(),

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { crc32, deflateSync } from 'node:zlib';
+import { PNG } from 'pngjs';
 
 export const MiB = 2 ** 20;
 
@@ -38,4 +39,11 @@ export function image(name: string): Sample {
     pngChunk('IEND', Buffer.of()),
   ]);
   return { name, mimeType: 'image/png', buffer };
+}
+
+/** A 4 MB image whose thumbnail, like a photo's, does not compress to nothing. */
+export function photo() {
+  const png = new PNG({ width: 1340, height: 1000 });
+  png.data = randomBytes(png.data.length);
+  return PNG.sync.write(png, { colorType: 2, filterType: 0, deflateLevel: 0 });
 }

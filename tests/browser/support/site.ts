@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContextOptions } from 'playwright-core';
+import { createClient } from '../../../clients/typescript/index.js';
 import { startDeployed, type Deployed } from '../../support/deployed.js';
 import { useBrowser } from './chromium.js';
 
@@ -7,7 +8,10 @@ import { useBrowser } from './chromium.js';
 export function useSite(env: Record<string, string> = {}) {
   const openPage = useBrowser();
   let deployed: Deployed;
-  beforeAll(async () => void (deployed = await startDeployed({ env })));
+  beforeAll(async () => {
+    deployed = await startDeployed({ env });
+    deployed.google.drive.quirks.writesPerSecond = Infinity;
+  });
   afterEach(() => deployed.google.faults.clear());
   afterAll(() => deployed?.close());
 
@@ -16,7 +20,7 @@ export function useSite(env: Record<string, string> = {}) {
     const { google, url } = deployed;
     const email = `${randomUUID().slice(0, 8)}@example.com`;
     const account = google.accounts.add({ email });
-    const { uid } = await deployed.addConnectedUser(email);
+    const { uid, token } = await deployed.addConnectedUser(email);
     const page = await openPage(options);
     // Quicker than the form, which has tests of its own.
     const value = await google.identity.sessionCookie(uid);
@@ -25,7 +29,8 @@ export function useSite(env: Record<string, string> = {}) {
     await page.getByText('No files yet').waitFor();
     const stored = () =>
       google.drive.files(email).filter((file) => !file.mimeType.endsWith('.folder'));
-    return { page, email, account, google, url, stored };
+    const drive = createClient({ url, token: () => token });
+    return { page, drive, email, account, google, url, stored };
   }
 
   return { openPage, visit, deployed: () => deployed };

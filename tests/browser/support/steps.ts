@@ -15,6 +15,9 @@ export const fileRow = (page: Page, name: string) =>
 
 export const fileNames = (page: Page) => fileRows(page).getByRole('link').allTextContents();
 
+export const folderLinks = (page: Page) =>
+  page.getByRole('list', { name: 'Folders' }).getByRole('link');
+
 export const uploadRows = (page: Page) =>
   page.getByRole('list', { name: 'Uploads' }).getByRole('listitem');
 
@@ -54,9 +57,9 @@ export async function connectDrive(page: Page, email: string) {
   await answerGoogle(page, email);
 }
 
-export async function pick(page: Page, files: Sample[] | string) {
+export async function pick(page: Page, files: Sample[] | string, opener = 'Choose files') {
   const chooser = page.waitForEvent('filechooser');
-  await button(page, 'Choose files').click();
+  await button(page, opener).click();
   await (await chooser).setFiles(files);
 }
 

@@ -5,13 +5,15 @@ import { originOf, page, SELF, type Page } from './page.js';
 
 /** Only a frame, the same for everyone: web/app.ts fills it from the public API. */
 export function appPage(settings: Settings): Page {
-  const { apiPath, basePath, drive } = settings;
+  const { apiPath, drive } = settings;
   return page(settings, {
     title: 'Drivegate',
     scripts: ['app.js'],
     allow: {
       // Large files go from the browser straight to Drive.
       'connect-src': [SELF, originOf(settings.google.apis)],
+      // Thumbnails are signed links, which name the public URL wherever the page was opened.
+      'img-src': [SELF, 'data:', originOf(settings.publicUrl)],
       'form-action': [SELF, originOf(settings.publicUrl)],
       // Makes `innerHTML` and its kin throw, so no file name can become markup.
       'require-trusted-types-for': ["'script'"],
@@ -20,7 +22,7 @@ export function appPage(settings: Settings): Page {
         ${logo}
         <nav id="account" aria-label="Account"><a href="${apiPath}/docs">API</a></nav>
       </header>
-      <main id="app" data-base="${basePath}" data-drive="${drive}">
+      <main id="app" data-api="${apiPath}" data-mode="${drive}">
         <h1>Drop a file, copy its link</h1>
         <noscript><p class="problem">Turn on JavaScript to upload and manage files.</p></noscript>
       </main>`,

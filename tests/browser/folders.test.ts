@@ -1,0 +1,97 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import type { Page } from 'playwright-core';
+import { describeInBrowser } from './support/chromium.js';
+import { textFile } from './support/samples.js';
+import { useSite } from './support/site.js';
+import {
+  button,
+  fileNames,
+  fileRow,
+  folderLinks,
+  pick,
+  until,
+  upload,
+  uploadRows,
+} from './support/steps.js';
+
+describeInBrowser('folders on the page', () => {
+  const { visit } = useSite();
+  const disk = mkdtempSync(join(tmpdir(), 'drivegate-browser-'));
+  beforeAll(() => {
+    for (const path of ['loose.txt', 'Trip/plan.txt', 'Trip/.DS_Store', 'Trip/Day 1/sea.txt']) {
+      mkdirSync(dirname(join(disk, path)), { recursive: true });
+      writeFileSync(join(disk, path), path);
+    }
+  });
+  afterAll(() => rmSync(disk, { recursive: true }));
+
+  test('a folder is made by uploading into it, and survives Back and a reload', async () => {
+    const { page, drive } = await visit();
+    const name = '<b>100% é#?';
+    await button(page, 'New folder').click();
+    await page.getByRole('dialog').getByLabel('Name').fill(name);
+    await page.keyboard.press('Enter');
+    await page.getByText('No files here yet').waitFor();
+    await upload(page, textFile('a.txt'));
+    expect((await drive.list()).files).toMatchObject([{ folder: name }]);
+
+    await page.reload();
+    await fileRow(page, 'a.txt').waitFor();
+    await page.goBack();
+    await folderLinks(page).waitFor();
+    expect([await folderLinks(page).innerText(), await fileNames(page)]).toEqual([name, []]);
+  });
+
+  test('a file is moved, found by a search of all folders, and reached by the links', async () => {
+    const { page } = await visit();
+    await upload(page, textFile('bill.txt'));
+    await button(page, 'Move: bill.txt').click();
+    const dialog = page.getByRole('dialog');
+    await dialog.getByLabel('Folder').fill('a/../b');
+    await button(dialog, 'Move').click();
+    expect(await dialog.getByRole('alert').innerText()).toMatch(/folder: must not/);
+    await dialog.getByLabel('Folder').fill('receipts/2026');
+    await button(dialog, 'Move').click();
+    await page.getByText('Moved bill.txt to receipts/2026').waitFor();
+    expect(await fileNames(page)).toEqual([]);
+
+    await folderLinks(page).getByText('receipts').click();
+    await folderLinks(page).getByText('2026').click();
+    await fileRow(page, 'bill.txt').waitFor();
+    await page.getByRole('link', { name: 'Your files' }).click();
+    await folderLinks(page).getByText('receipts').waitFor();
+    await page.getByRole('searchbox').fill('bill');
+    expect(await fileRow(page, 'bill.txt').innerText()).toContain('receipts/2026');
+  });
+
+  async function drop(page: Page) {
+    const input = await page.context().newCDPSession(page);
+    const files = [join(disk, 'loose.txt'), join(disk, 'Trip')];
+    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+      const data = { items: [], files, dragOperationsMask: 1 };
+      await input.send('Input.dispatchDragEvent', { type, x: 20, y: 400, data });
+    }
+  }
+
+  async function choose(page: Page) {
+    await pick(page, join(disk, 'loose.txt'));
+    await pick(page, join(disk, 'Trip'), 'Choose a folder');
+  }
+
+  test.each([drop, choose])('a whole folder keeps its shape: $name', async (add) => {
+    const { page, drive, url } = await visit();
+    await page.goto(`${url}/api/#/2026`);
+    await add(page);
+    await folderLinks(page).getByText('Trip').waitFor();
+    await until(async () => (await uploadRows(page).count()) === 0);
+    const { files } = await drive.list({ orderBy: 'name' });
+    expect(files.map(({ folder, name }) => `${folder}/${name}`)).toEqual([
+      '2026/loose.txt',
+      '2026/Trip/plan.txt',
+      '2026/Trip/Day 1/sea.txt',
+    ]);
+    expect(await fileNames(page)).toEqual(['loose.txt']);
+  });
+});
