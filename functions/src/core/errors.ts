@@ -32,6 +32,7 @@ export const errorCatalog = {
   drive_full: [507, 'Drive is full', 'resource-exhausted'],
 } as const satisfies Record<string, Entry>;
 
+/** The stable `code` of an error. */
 export type ErrorCode = keyof typeof errorCatalog;
 
 export interface ErrorExtras {
@@ -45,7 +46,11 @@ const DEFAULT_RETRY_SECONDS = 5;
 
 /**
  * A failure whose message is safe to show to the caller and to log. It never wraps the error that
- * caused it, because HTTP clients hang whole requests, tokens included, on theirs.
+ * caused it, because HTTP clients hang whole requests, tokens included, on theirs. Throw one from a
+ * hook or a guarded handler to refuse a request.
+ *
+ * @example
+ * throw new DrivegateError('forbidden', 'This expense has been approved.');
  */
 export class DrivegateError extends Error {
   override readonly name = 'DrivegateError';

@@ -32,21 +32,28 @@ function metadataOf<Value extends z.ZodType<string | null>>(
   value: Value,
   maxEntries: number,
 ): z.ZodRecord<z.ZodString, Value> {
-  return z.record(z.string(), value).superRefine((metadata, context) => {
-    const message = faultOf(metadata, maxEntries);
-    if (message) context.addIssue({ code: 'custom', message });
-  });
+  return z
+    .record(z.string(), value)
+    .superRefine((metadata, context) => {
+      const message = faultOf(metadata, maxEntries);
+      if (message) context.addIssue({ code: 'custom', message });
+    })
+    .meta({ maxProperties: maxEntries, propertyNames: { minLength: 1 } });
 }
 
 /** The fields that the ways of uploading, finding and editing have in common. */
 export const fields = {
-  name: text(limits.nameCharacters).refine((value) => value.trim() !== '', 'must not be blank'),
+  name: text(limits.nameCharacters)
+    .refine((value) => value.trim() !== '', 'must not be blank')
+    .meta({ maxLength: limits.nameCharacters, minLength: 1, pattern: '\\S' }),
   description: text(limits.descriptionCharacters),
   search: text(limits.nameCharacters),
   mimeType: z.string().max(255).describe('Guessed when missing or generic.'),
   public: z.boolean().describe('Whether anyone with the link may read the file.'),
   folder: z.string().describe('A path such as `receipts/2026-12`, of up to 8 levels.'),
-  metadata: metadataOf(z.string(), limits.metadataEntries).describe("The app's own strings."),
+  metadata: metadataOf(z.string(), limits.metadataEntries).describe(
+    "The app's own strings: up to 16 entries, each of 122 bytes with its key.",
+  ),
   // Room to remove every key and to add as many.
   metadataChanges: metadataOf(z.string().nullable(), 2 * limits.metadataEntries).describe(
     'Merged into the metadata. Null removes a key.',
