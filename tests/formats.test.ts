@@ -5,6 +5,7 @@ import { digest } from '../functions/src/core/digest.js';
 import { createSealer } from '../functions/src/core/sealer.js';
 import { admit } from '../functions/src/uploads/request.js';
 import { problem } from './support/client.js';
+import { housekeep } from './support/housekeeping.js';
 import { useWorld, type Person } from './support/world.js';
 
 // Samples of version 1, as a release stored them. Never change one: add the next version's.
@@ -15,6 +16,8 @@ const GRANT =
   'eyJhbGciOiJkaXIiLCJlbmMiOiJBMjU2R0NNIn0..OfPxToFFT4mbV57l.Os0QxXXtyVcAcBOPRHybES0XoX5SIYIEfGRReEVU5VoC_VAcEMb927soS5zMWDZgZQUUB60U9SBNUXGW8uMKXMSo5rEnODfoHZliEb6ovDCTo9hxdg5k5oc.MKhGicVdfny5SFRlOASe2A';
 const LINK =
   'eyJhbGciOiJkaXIiLCJlbmMiOiJBMjU2R0NNIn0..oJGuaWgGU41bZxCO.dKq94ECwn8BqQfly0SYod04jLe77dDzqno_-1TTo_e1uX6_mWyqD5F6O8xF6BNzxEKsHnduFH28_YHN0h0TEP6tgJrKT8Iwy7HHpfc1rtO3XkABYf7Q._0cthqVFnvm-1-jtiZvCAQ';
+const LIST_LINK =
+  'h5nxwzzxvTLsgIf__bC_6UhBti1rkjaNuarg28jDe939hze35GAb6wQtNMHgvBiG_tpW3h6Y0eIY8UCkwj6Re8yndl0HMhYmu_W4XMrGvAl3XiwElDH1xVqF5nlKCXlAHTnBY3RgI45xURPL3Fq05V0l0WlDj8CB';
 const FILE = {
   id: 'a-file-id-of-format-one',
   appProperties: { drivegate: '1', owner: OWNER, state: 'stored', links: 'epoch' },
@@ -78,7 +81,9 @@ test('a file is listed, and its link opens', async () => {
   expect((await world.app.call('GET /api/v1/files?q=a.txt', { as: ann })).body.files).toMatchObject(
     [{ id: FILE.id }],
   );
-  expect((await world.app.call(`GET /api/v1/links/${LINK}`)).text).toBe('hello');
+  for (const link of [LINK, LIST_LINK]) {
+    expect((await world.app.call(`GET /api/v1/links/${link}`)).text).toBe('hello');
+  }
 });
 
 test('an upload that was left open is finished', async () => {
@@ -116,6 +121,64 @@ test('a folder is used', async () => {
   expect(world.google.drive.files(ann.email).at(-1)).toMatchObject({
     name: 'hello.txt',
     parents: [folderId],
+  });
+});
+
+describe('an upload of version 1', () => {
+  const sha256 = hash('sha256', 'hello');
+  const fingerprintOf = (name: string, type: string) =>
+    digest('whole', name, '', type, 5, sha256, true);
+
+  /** A stored file that is yet to be shared, and the record of its upload. */
+  async function leave(id: string, name: string, fingerprint: string) {
+    const { appProperties } = FILE;
+    const file = { name, appProperties, content: Buffer.from('hello'), byApp: true };
+    const stored = world.google.drive.addFile(ann.email, file);
+    await put(`drivegateUploads/${id}`, {
+      ...{ owner: OWNER, drive, fileId: stored.id, state: 'open', fingerprint, sha256 },
+      ...{ size: 5, public: true, expiresAt: new Date(Date.now() + 60_000) },
+    });
+    return stored;
+  }
+
+  test.each([
+    ['My%20r%C3%A9sum%C3%A9.pdf', 'application/pdf', 'application/pdf'],
+    ['cafe\u0301.txt', 'text/plain', 'text/plain'],
+    ['a.jpg', 'image/jpg', 'image/jpg'],
+    ['a.png', 'png', 'text/plain'],
+  ])('matches its key when %s as %s is now read otherwise', async (filename, type, storedType) => {
+    const key = encodeURIComponent(filename);
+    const { id } = await leave(
+      digest('key', OWNER, drive, key, 0),
+      filename,
+      fingerprintOf(filename, storedType),
+    );
+    expect((await world.app.upload({ as: ann, filename, type, key })).body.id).toBe(id);
+    expect(await world.app.upload({ as: ann, filename: 'other', type, key })).toMatchObject(
+      problem(422, 'idempotency_conflict'),
+    );
+  });
+
+  test('with no key is taken up by the same request', async () => {
+    const fingerprint = fingerprintOf('keyless.txt', 'text/plain');
+    const { id } = await leave(
+      digest('keyless', OWNER, drive, fingerprint),
+      'keyless.txt',
+      fingerprint,
+    );
+    const send = async () => (await world.app.upload({ as: ann, filename: 'keyless.txt' })).body;
+    expect(await send()).toMatchObject({ id, public: true });
+    expect((await send()).id).not.toBe(id);
+  });
+
+  test('is finished by the housekeeping', async () => {
+    const file = await leave(digest('forgotten'), 'forgotten.txt', FINGERPRINT);
+    await housekeep(world.app);
+    expect(file.public).toBe(true);
+    expect(await read(`drivegateUploads/${digest('forgotten')}`)).toMatchObject({
+      v: 2,
+      state: 'done',
+    });
   });
 });
 

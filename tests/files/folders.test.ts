@@ -153,6 +153,7 @@ describe('in one Drive', () => {
 
   test('a refusal that comes with the last byte is passed on, and the bytes go once', async () => {
     await app.form();
+    world.google.drive.quirks.lateErrors = true;
     world.google.drive.makeReadOnly(inDrive('Drivegate')[0].id);
     const before = world.google.calls.length;
     const reply = await world.app.upload({ as: ann, bytes: randomBytes(5_100_000) });

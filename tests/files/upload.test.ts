@@ -139,7 +139,13 @@ describe('settings', () => {
     const app = await world.start({
       env: { DRIVEGATE_OAUTH_CLIENT_ID: undefined, DRIVEGATE_SEAL_KEYS: undefined },
     });
-    expect(Object.keys(app.gate.functions)).toEqual(['token', 'api', 'whoAmI', 'onUserDeleted']);
+    expect(Object.keys(app.gate.functions)).toEqual([
+      'token',
+      'api',
+      'whoAmI',
+      'onUserDeleted',
+      'housekeeping',
+    ]);
     expect(await app.call('GET /api/v1/files', { as: me })).toMatchObject(
       problem(501, 'not_configured', /OAUTH_CLIENT_ID/),
     );
