@@ -3,7 +3,7 @@ import { lazy } from './core/async.js';
 import { DrivegateError } from './core/errors.js';
 import type { Services } from './services.js';
 import { openReply, type Handler } from './http/endpoint.js';
-import { sendJson, sendProblem } from './http/reply.js';
+import { sendJson, sendProblem, wrongMethod } from './http/reply.js';
 import { wantsPage } from './http/request.js';
 import { addLinkRoute } from './rest/links.js';
 import { addOperationRoutes } from './rest/routes.js';
@@ -21,6 +21,7 @@ function explainToPeople({ settings }: Services): ErrorRequestHandler {
 function createRouter(services: Services): Router {
   const router = Router();
   router.get('/health', (_req, res) => sendJson(res, 200, { status: 'ok' }));
+  router.all('/health', (_req, res) => Promise.reject(wrongMethod(res, ['GET'])));
   addOperationRoutes(router, services);
   addLinkRoute(router, services);
   router.use(explainToPeople(services));
