@@ -14,7 +14,7 @@ test('functions/package.json asks for what the library does, and the framework',
     json('package.json');
   // zod is bundled. The rest serve the local stack: npm on Node 20 skips firebase-admin's optional
   // Firestore, without which the emulator loads no function.
-  const notDeployed = /^(@types\/.*|zod|pngjs|jpeg-js|@noble\/hashes|@google-cloud\/firestore)$/;
+  const notDeployed = /^(@types\/.*|zod|pngjs|jpeg-js|@google-cloud\/firestore)$/;
   const needed = Object.entries({ ...dependencies, ...peerDependencies }).filter(
     ([name]) => !notDeployed.test(name) && !peerDependenciesMeta[name]?.optional,
   );
