@@ -41,13 +41,30 @@ export function refuseGarbledBody(req: IncomingMessage): void {
   if (!isUtf8(rawBodyOf(req))) textBody(req);
 }
 
+function readJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The rest of the parser's message quotes the body, which may hold a password.
+    const position = / in JSON at position (\d+)/.exec((error as Error).message)?.[1];
+    const where = position ? ` at character ${Number(position) + 1}` : '';
+    const hint = /^\s*('|\{\s*[^\s"}])/.test(text)
+      ? ' Names and text need straight double quotes. Windows shells remove them: send a file, with --json @FILE.'
+      : '';
+    throw invalid(`The body is not valid JSON${where}.${hint}`);
+  }
+}
+
 export function jsonBody(req: IncomingMessage): Record<string, unknown> {
   const body = smallBody(req);
   // Without a content type the platform keeps no body, which must not pass for an empty one.
   const dropped = !req.headers['content-type'] && Number(req.headers['content-length']) > 0;
   if (body.length === 0 && !dropped) return {};
-  const json = isType(req, 'application/json') ? parseJson(textBody(req)) : undefined;
+  const json = isType(req, 'application/json') ? readJson(textBody(req)) : undefined;
   if (isRecord(json)) return json;
+  if (typeof json === 'string' && isRecord(parseJson(json))) {
+    throw invalid('The body must be a JSON object, but has been encoded twice, into a string.');
+  }
   throw invalid('The body must be a JSON object, sent as application/json.');
 }
 

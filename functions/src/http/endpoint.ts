@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import { log } from '../core/log.js';
 import type { Services } from '../services.js';
 import type { Settings } from '../settings/settings.js';
+import { restoreBodyType } from './body-type.js';
 import { requestIdOf, sendProblem } from './reply.js';
 
 export type Handler = (req: Request, res: Response) => void | Promise<void>;
@@ -37,6 +38,7 @@ export function logChange(res: Response, operation: string): void {
 
 /** Sets the headers that every reply has. False when that was all: a preflight is answered. */
 export function openReply(req: Request, res: Response, { trustedOrigins }: Settings): boolean {
+  restoreBodyType(req);
   requestIdOf(res);
   res.setHeader('cache-control', 'no-store');
   res.setHeader('x-content-type-options', 'nosniff');

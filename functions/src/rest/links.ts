@@ -2,6 +2,7 @@ import type { Router } from 'express';
 import * as z from 'zod';
 import { parseInput } from '../core/validate.js';
 import { thumbnailSize } from '../files/schemas.js';
+import { wrongMethod } from '../http/reply.js';
 import { searchParamsOf } from '../http/request.js';
 import type { Services } from '../services.js';
 
@@ -21,4 +22,5 @@ export function addLinkRoute(router: Router, { links }: Services): void {
     const content = await links.follow(token, size);
     await (await import('./content.js')).sendContent(req, res, content);
   });
+  router.all('/v1/links/:token', (_req, res) => Promise.reject(wrongMethod(res, ['GET'])));
 }

@@ -56,6 +56,7 @@ const byteResponses = {
   200: bytes,
   206: bytes,
   304: { description: 'Unchanged.' },
+  416: { ...problem, description: 'The range starts past the end.' },
   default: problem,
 };
 const byteParameters = [
@@ -255,7 +256,8 @@ export function openApiDocument(settings: Settings): Json {
     info: {
       title: 'Drivegate',
       version: '1',
-      description: 'Sign in, upload to Google Drive, get a link.',
+      description:
+        'Sign in, upload to Google Drive, get a link. A field that is null, or empty in a form or a header, counts as absent.',
     },
     servers: [{ url: settings.publicUrl }],
     tags: [...Object.keys(operationGroups), 'Server'].map((name) => ({ name })),
