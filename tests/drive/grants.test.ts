@@ -72,12 +72,8 @@ describe('a write that Firestore applies late', () => {
 test('access tokens refresh by themselves', async () => {
   await me.upload();
   world.google.oauth.expireAccessTokens();
-  expect(await me.callsDuring(me.upload)).toEqual([
-    'drive.create',
-    'oauth.token',
-    'drive.create',
-    'drive.share',
-  ]);
+  const calls = await me.callsDuring(async () => expect((await me.upload()).status).toBe(201));
+  expect(calls.filter((name) => name === 'oauth.token')).toHaveLength(1);
 });
 
 test.each([

@@ -63,6 +63,7 @@ test('a folder takes its children to the trash and beyond', async () => {
   const { api, upload, get } = await driveOf();
   const folder = (await api.files.create({ requestBody: { mimeType: FOLDER } })).data.id!;
   google.drive.trash(folder);
+  google.drive.quirks.unflaggedInTrash = false;
   const file = await upload({ parents: [folder] });
   expect(file).toMatchObject({ trashed: true, explicitlyTrashed: false });
 
@@ -129,6 +130,7 @@ test('the service account stores bytes only in a shared drive, and cannot delete
   expect(await listed(all)).not.toContainEqual(one);
   const inDrive = { ...all, includeItemsFromAllDrives: true, corpora: 'drive', driveId };
   expect(await listed(inDrive)).toEqual([one]);
+  google.drive.quirks.deleteRefusedAsMissing = false;
   const deleted = api.files.delete({ fileId: file.id!, ...all });
   expect(await refusal(deleted)).toBe('403 insufficientFilePermissions');
 });

@@ -22,14 +22,12 @@ test('a revocation hides earlier files from the next grant', async () => {
 });
 
 test('a file that is made in a trashed folder can go unflagged', async () => {
-  google.drive.quirks.unflaggedInTrash = true;
   const folder = add('folder', { mimeType: FOLDER });
   google.drive.trash(folder.id);
   expect((await (await driveOf()).upload({ parents: [folder.id] })).trashed).toBe(false);
 });
 
 test("a content manager's delete can answer 404 and leave the file", async () => {
-  google.drive.quirks.deleteRefusedAsMissing = true;
   const { id: fileId } = google.drive.addFile(google.drive.addSharedDrive('Team'), { name: 'a' });
   const deleting = serviceAccountDrive().api.files.delete({ fileId, supportsAllDrives: true });
   expect(await refusal(deleting)).toBe('404 notFound');

@@ -102,6 +102,7 @@ test('allows only the origin that was named at the start', async () => {
 });
 
 test('lateErrors moves a refusal from the start to the last chunk', async () => {
+  google.drive.quirks.lateErrors = false;
   expect(await refusal(start({ parents: ['gone'] }))).toBe('404 notFound');
   google.drive.quirks.lateErrors = true;
   const uri = await start({ parents: ['gone'] });

@@ -23,6 +23,8 @@ export interface Quirks {
   ignoreDeclaredLength: boolean;
   /** Quota, parent, permission and duplicate-id errors come on the last chunk, not at the start. */
   lateErrors: boolean;
+  /** Metadata that comes with new bytes is applied before they arrive, which breaks overwriting. */
+  earlyMetadata: boolean;
   /** A file that is created in a trashed folder does not say that it is trashed. */
   unflaggedInTrash: boolean;
   /** A content manager who tries to delete from a shared drive gets 404 instead of 403. */
@@ -49,9 +51,10 @@ export const defaultQuirks = (): Quirks => ({
   omitSha256: false,
   corruptNextUpload: false,
   ignoreDeclaredLength: false,
-  lateErrors: false,
-  unflaggedInTrash: false,
-  deleteRefusedAsMissing: false,
+  lateErrors: true,
+  earlyMetadata: false,
+  unflaggedInTrash: true,
+  deleteRefusedAsMissing: true,
   uploadCors: true,
   exposesRange: false,
   thumbnailDelayMs: 0,

@@ -32,6 +32,7 @@ export const planReplace =
       return [file, changesTo(visit, file, change)];
     }
 
+    if (visit.store.quirks.earlyMetadata) visit.store.change(...check(0));
     return {
       check,
       commit(content) {

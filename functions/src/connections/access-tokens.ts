@@ -3,8 +3,6 @@ import { toFailure, type GoogleFailure } from '../drive/failure.js';
 import { within } from '../drive/retry.js';
 import { TOKEN_TIMEOUT_MS, type OAuthClient } from './oauth.js';
 
-export type { AccessTokens };
-
 /**
  * The client keeps a token until shortly before it expires, and shares one refresh among its
  * callers. `explain` may throw a better error than Google's.
