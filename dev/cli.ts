@@ -5,9 +5,11 @@ const usage = `Usage: drivegate <command>
       Runs this Firebase project on the local emulators, with a stand-in for Google.
       --official-emulators adds Google's Firestore and Pub/Sub emulators, which need Java 21.
 
-  smoke [<base-url> <email>] [--no-drive]
+  smoke [<base-url> <email>] [--full] [--no-drive] [--group NAME] [--database ID]
       Signs in, uploads, downloads anonymously and deletes. Asks for the password, or reads
       SMOKE_PASSWORD or SMOKE_ID_TOKEN. With no arguments, checks the local stack.
+      --full also checks what Drivegate assumes of Drive, and that Firestore's rules keep clients
+      out of the databases drivegate and (default), or of the one that --database names.
 
   admin <email-or-uid> [--project ID]
       Gives a user the admin role: in the local stack, or in a real project with

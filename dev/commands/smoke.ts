@@ -1,9 +1,14 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { parseArgs } from 'node:util';
-import { demo, functionsUrl } from '../demo.js';
-import { smoke, type Account } from '../smoke/steps.js';
-import { readProject } from '../stack/project.js';
+import { demo } from '../demo.js';
+import { rulesCheck } from '../smoke/checks/rules.js';
+import { driveChecks, runChecks } from '../smoke/full.js';
+import { smoke, type Account, type Urls } from '../smoke/steps.js';
+import { findProjectRoot, readProject } from '../stack/project.js';
+import { readServed } from '../stack/served.js';
+
+const PATIENCE_MS = 90_000;
 
 function parseBaseUrl(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
@@ -35,22 +40,60 @@ async function accountOf(email: string | undefined): Promise<Account> {
   return { email, password: password || (await askPassword(email)) };
 }
 
+function urlsOf(base: string, group?: string): Urls {
+  const prefix = `${base}/${group ? `${group}-` : ''}`;
+  return { api: `${prefix}api`, token: `${prefix}token`, upload: `${prefix}upload` };
+}
+
+async function localStack(): Promise<[Urls, Account]> {
+  const { url, group } = await readServed(readProject('.').ports.functions).catch(
+    (error: unknown) => {
+      // What fetch throws when nothing listens.
+      if (!(error instanceof TypeError)) throw error;
+      throw new Error(
+        'The local stack is not running. Start it, or name a base URL and an account.',
+      );
+    },
+  );
+  return [urlsOf(url, group), { email: demo.user, password: demo.password }];
+}
+
+/** A local stack's token is never sent to Google, and a deployment is never judged by an emulator. */
+function firestoreBehind({ api }: Urls): string | undefined {
+  if (api.startsWith('https:')) return 'https://firestore.googleapis.com';
+  const host = process.env.FIRESTORE_EMULATOR_HOST;
+  if (host) return `http://${host}`;
+  const port = findProjectRoot(process.cwd()) && readProject('.').ports.firestore;
+  return port ? `http://127.0.0.1:${port}` : undefined;
+}
+
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { 'no-drive': { type: 'boolean' } },
+    options: {
+      full: { type: 'boolean' },
+      'no-drive': { type: 'boolean' },
+      group: { type: 'string' },
+      database: { type: 'string' },
+    },
   });
   const [base, email, ...extra] = positionals;
   if (extra.length > 0) throw new Error('smoke takes a base URL and an e-mail address, no more.');
+  if (values.database && !values.full) throw new Error('--database goes with --full.');
   const drive = !values['no-drive'];
+  const [urls, account] = base
+    ? [urlsOf(parseBaseUrl(base), values.group), await accountOf(email)]
+    : await localStack();
 
-  if (base) {
-    await smoke(parseBaseUrl(base), await accountOf(email), drive);
-  } else {
-    const { ports, region } = readProject('.');
-    const account = { email: demo.user, password: demo.password };
-    await smoke(functionsUrl(ports.functions, region), account, drive);
+  const token = await smoke(urls, account, drive);
+  if (values.full) {
+    const checks = [
+      rulesCheck(firestoreBehind(urls), token, values.database),
+      ...(drive ? driveChecks : []),
+    ];
+    const failed = await runChecks(checks, { urls, token, patienceMs: PATIENCE_MS }, console.log);
+    if (failed.length > 0) throw new Error(`These checks failed: ${failed.join(', ')}.`);
   }
   console.log('Everything works.');
 }

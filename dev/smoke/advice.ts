@@ -1,17 +1,12 @@
+import { Unexpected, type Outcome } from './http.js';
+
 export type Step = 'health' | 'sign in' | 'verify token' | 'upload' | 'download' | 'delete';
 
-export interface Outcome {
-  status?: number;
-  /** Drivegate's error code, or one of ours for a reply that has none. */
-  code?: string;
-  detail?: string;
-}
-
 const BASE_URL =
-  'Check the base URL: https://REGION-PROJECT.cloudfunctions.net, with no function name after it.';
+  'Check the base URL: https://REGION-PROJECT.cloudfunctions.net, with no function name after it. Functions in a group need --group.';
 const LOGS = 'Read the cause with: firebase functions:log';
 const NOT_PUBLIC =
-  "The link does not serve the file to strangers. Check the Workspace admin's Drive sharing settings.";
+  "The link does not serve the file to people who are not signed in. Check the Workspace admin's Drive sharing settings.";
 
 const byCode = new Map(
   Object.entries({
@@ -43,22 +38,25 @@ const whenServerFails: Record<Step, string> = {
   delete: 'Delete drivegate-smoke.txt in Drive yourself.',
 };
 
+/** What to do about a code that means the same at any step. */
+export const adviceFor = (code = ''): string | undefined => byCode.get(code);
+
 function advise(step: Step, { status = 0, code }: Outcome): string {
   if (step === 'download') return NOT_PUBLIC;
-  const known = byCode.get(code ?? '');
+  const known = adviceFor(code);
   if (known) return known;
   if (status === 404 && step === 'upload') {
     return 'No upload function is deployed. Set DRIVEGATE_OAUTH_CLIENT_ID, or pass --no-drive.';
   }
   // Without a code, the answer came from the platform and not from the function.
   if (!code && (status === 401 || status === 403)) {
-    return 'Cloud Run refuses strangers. Give allUsers roles/run.invoker on the function.';
+    return 'Cloud Run refuses unauthenticated calls. Give allUsers roles/run.invoker on the function.';
   }
   if (!code && status < 500) return BASE_URL;
   return `${whenServerFails[step]} ${LOGS}`;
 }
 
 export function failure(step: Step, outcome: Outcome): Error {
-  const seen = [outcome.status, outcome.code, outcome.detail].filter(Boolean).join(' ');
+  const seen = new Unexpected(outcome).message;
   return new Error(`FAILED  ${step}: ${seen}\nTo fix: ${advise(step, outcome)}`);
 }

@@ -1,0 +1,106 @@
+import type { CallName } from '../../dev/google/index.js';
+import { driveChecks } from '../../dev/smoke/full.js';
+import { useConnectedUser } from '../support/files.js';
+import { run } from './support.js';
+
+const { world, me } = useConnectedUser();
+
+const quirks = (values: object) => () => Object.assign(world.google.drive.quirks, values);
+
+/** Drive gives this answer instead of doing what it was asked. */
+const answers =
+  (on: CallName, status: number, body?: unknown, more = {}) =>
+  () =>
+    world.google.faults.add({
+      on,
+      fault: { kind: 'error', status, body },
+      times: Infinity,
+      ...more,
+    });
+
+const allHeld = { failed: [], output: expect.not.stringContaining('FAILED') };
+
+function shareAppFolder() {
+  me.folders()[0].public = true;
+}
+
+const cases: [check: string, misbehaviour: string, begin: () => unknown, says: RegExp][] = [
+  ['resume', 'forgets the bytes that it has', answers('drive.upload.status', 308), /no Range/],
+  [
+    'resume',
+    'wants a token for a chunk',
+    answers('drive.upload.chunk', 401),
+    /401 to the first chunk/,
+  ],
+  [
+    'cancel',
+    'only says that it has cancelled',
+    answers('drive.upload.cancel', 499),
+    /After the cancel/,
+  ],
+  ['cors', 'sends no CORS headers', quirks({ uploadCors: false }), /does not allow http/],
+  ['offset', 'sends no Range', answers('drive.upload.chunk', 308), /no Range/],
+  ['checksum', 'alters a byte', quirks({ corruptNextUpload: true }), /not that of the bytes/],
+  [
+    'overwrite',
+    'applies the metadata first',
+    quirks({ earlyMetadata: true }),
+    /metadata changed before/,
+  ],
+  [
+    'overwrite',
+    'serves other bytes',
+    answers('drive.download', 200, 'x'.repeat(1000)),
+    /earlier link/,
+  ],
+  ['search', 'never indexes a file', quirks({ listLagMs: Infinity }), /gave 0 files/],
+  ['order', 'cannot sort by creation', quirks({ createdTimeSortLimit: 1 }), /503/],
+  ['edit', 'refuses a move', answers('drive.update', 403), /403/],
+  ['thumbnail', 'makes none', quirks({ thumbnailDelayMs: Infinity }), /no_thumbnail/],
+  ['thumbnail', 'refuses the token', answers('drive.thumbnail', 403), /thumbnail/],
+  ['range', 'serves other bytes', answers('drive.download', 206, 'x'.repeat(100)), /other bytes/],
+  ['private', "has the app's folder shared", shareAppFolder, /uploaded as private/],
+  [
+    'private',
+    'only says that it has unshared',
+    answers('drive.unshare', 204),
+    /public|still download/,
+  ],
+  ['private', 'serves no public link', answers('link', 403), /proves nothing/],
+  ['remove', 'only says that it has trashed', answers('drive.update', 200, {}), /still listed/],
+  ['clean up', 'cannot list', answers('drive.list', 400), /may be left/],
+];
+
+test.each(cases)('%s fails when Drive %s', async (name, _misbehaviour, begin, says) => {
+  const checks = driveChecks.filter((check) => check.name === name);
+  expect(await run(checks, world.app.url, me.token, 60_000)).toEqual(allHeld);
+  await me.upload({ fields: { folder: 'drivegate-smoke' } });
+  begin();
+  const { failed, output } = await run(checks, world.app.url, me.token, 300);
+  expect(failed).toEqual([name]);
+  expect(output).toMatch(/^FAILED .+\nTo fix: \w/);
+  expect(output.split('\n')[0]).toMatch(says);
+});
+
+test('every check has a case above', () => {
+  expect(new Set(cases.map(([name]) => name))).toEqual(
+    new Set(driveChecks.map(({ name }) => name)),
+  );
+});
+
+test.each([
+  { shortPages: true, omitSha256: true, listLagMs: 300, thumbnailDelayMs: 300 },
+  { exposesRange: true, lateErrors: false, namesIgnoreCase: false },
+])(
+  'every check holds when Drive behaves in another way that Drivegate allows for: %j',
+  async (values) => {
+    quirks(values)();
+    expect(await run(driveChecks, world.app.url, me.token, 60_000)).toEqual(allHeld);
+  },
+);
+
+test('a failed check does not stop the others, or the cleaning up', async () => {
+  quirks({ uploadCors: false })();
+  expect((await run(driveChecks, world.app.url, me.token, 60_000)).failed).toEqual(['cors']);
+  expect(me.files().filter(({ trashed }) => !trashed)).toEqual([]);
+});
