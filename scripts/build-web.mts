@@ -1,9 +1,16 @@
-import { cpSync, mkdirSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, type BuildOptions } from 'esbuild';
 
 const root = join(import.meta.dirname, '..');
 const assets = join(root, 'functions/lib/public');
+
+const forBrowsers: BuildOptions = {
+  absWorkingDir: root,
+  bundle: true,
+  target: 'es2022',
+  logLevel: 'warning',
+};
 
 function copySwaggerUi(): void {
   const files = [
@@ -19,16 +26,31 @@ function copySwaggerUi(): void {
   }
 }
 
+/** `drivegate/client`, in both module formats, with what it uses of @noble/hashes inside. */
+async function buildClient(format: 'esm' | 'cjs', outfile: string): Promise<void> {
+  const license = readFileSync(join(root, 'node_modules/@noble/hashes/LICENSE'), 'utf8');
+  await build({
+    ...forBrowsers,
+    entryPoints: ['clients/typescript/index.ts'],
+    format,
+    // Has Node find the named exports of the CommonJS file.
+    platform: format === 'cjs' ? 'node' : 'browser',
+    footer: { js: `/* Includes @noble/hashes.\n\n${license}*/` },
+    outfile,
+  });
+}
+
 /** Builds what runs in browsers. */
 export async function buildWeb(): Promise<void> {
   copySwaggerUi();
-  await build({
-    absWorkingDir: root,
-    entryPoints: ['web/app.ts', 'web/docs.ts', 'web/download.ts', 'web/style.css'],
-    bundle: true,
-    minify: true,
-    target: 'es2022',
-    outdir: assets,
-    logLevel: 'warning',
-  });
+  await Promise.all([
+    build({
+      ...forBrowsers,
+      entryPoints: ['web/app.ts', 'web/docs.ts', 'web/download.ts', 'web/style.css'],
+      minify: true,
+      outdir: assets,
+    }),
+    buildClient('esm', 'dist/client/index.mjs'),
+    buildClient('cjs', 'dist/client/index.cjs'),
+  ]);
 }
