@@ -40,6 +40,7 @@ describe('framing', () => {
         'Multipart/Form-Data; charset=utf-8; boundary=b0und;',
       ],
       ['a byte order mark', `\xef\xbb\xbf${clean}`],
+      ["Unity's disposition", clean.replace('form-data; name="file', 'file; name="file')],
       ['an empty line first', `\r\n${clean}`],
       ['no last line end', clean.trimEnd()],
       ['spaces after a boundary', clean.replace('b0und\r\n', 'b0und  \r\n')],
@@ -74,6 +75,8 @@ describe('text', () => {
     [`filename="x"; filename*=utf-8''caf%C3%A9%20(1)'s.jpg`, "café (1)'s.jpg"],
     [`filename*="UTF-8''caf%C3%A9.jpg"`, 'café.jpg'],
     [`filename*=iso-8859-1''Gr%FC%DFe.txt`, 'Grüße.txt'],
+    ['filename="5" nails, "new".pdf"', '5" nails, "new".pdf'],
+    ['filename="a\\"b"; size="1"', 'a"b'],
     ['filename="a; filename=b"', 'a; filename=b'],
     [`filename="${encodeURIComponent('写'.repeat(200))}"`, '写'.repeat(200)],
   ])('%s', async (parameter, name) => {

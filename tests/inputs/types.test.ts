@@ -41,6 +41,7 @@ test.each<[string | undefined, string, keyof typeof BYTES, string]>([
   ['application/x-zip-compressed', 'a.zip', 'none', 'application/zip'],
   ['text/comma-separated-values', 'a', 'none', 'text/csv'],
   ['application/vnd.ms-excel', 'Sales|a.csv', 'none', 'text/csv'],
+  ['application/wps-office.docx', 'a.docx', 'none', DOCX],
   ['application/zip', 'a.docx', 'none', DOCX],
 
   ['application/vnd.ms-excel', 'a.xls', 'none', 'application/vnd.ms-excel'],

@@ -69,6 +69,11 @@ test('Latin-1 is refused in JSON, in a callable and in a query, and nothing is s
   expect(me.files()).toEqual([]);
 });
 
+test('a metadata key that would vanish is refused', async () => {
+  const reply = await me.upload({ filename: 'a.csv', fields: { metadata: '{"__proto__":"x"}' } });
+  expect(reply).toMatchObject(problem(400, 'invalid_request', /"metadata".*"__proto__"/));
+});
+
 test("an app's own scheme is an origin, for the API and for Drive", async () => {
   const headers = { origin: 'capacitor://localhost' };
   const allowed = { 'access-control-allow-origin': headers.origin };

@@ -30,6 +30,15 @@ function parse<S extends z.ZodType>(
 /** Checks what a client sent. Null counts as absent, which is how Android sends it. */
 export function parseInput<S extends z.ZodType>(schema: S, fields: object): z.output<S> {
   const present = Object.fromEntries(Object.entries(fields).filter(([, value]) => value != null));
+  for (const [name, value] of Object.entries(present)) {
+    // zod would drop this key from a map without a word.
+    if (isRecord(value) && Object.hasOwn(value, '__proto__')) {
+      throw new DrivegateError(
+        'invalid_request',
+        `${quote(name)} cannot have the key "__proto__".`,
+      );
+    }
+  }
   return parse(
     schema,
     present,

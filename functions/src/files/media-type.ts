@@ -18,6 +18,8 @@ const BARE_WORD = /^[\w.-]*\/?$/;
 const GENERIC = [
   /\*|octet-?stream$|^multipart\/|\/(unknown|undefined|null|binary|(x-|force-)?download)$/,
   /^application\/(x-www-form-urlencoded|x-unknown|vnd\.google-apps\.)/,
+  // Office suites that register types of their own for the usual formats.
+  /^application\/(wps-office\.|kswps|haansoft)/,
 ];
 
 /** Other names that systems have for a type. `image/jpg` and its like need no entry. */

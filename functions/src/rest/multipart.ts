@@ -97,10 +97,18 @@ function framesOf(body: Buffer, boundary: string): Frame[] {
 
 const percentEncode = (byte: string): string => `%${byte.charCodeAt(0).toString(16)}`;
 
+/** Alamofire and hand-written clients leave a quote inside a filename as it is. */
+function escapeInnerQuotes(line: string): string {
+  const [, start, filename] = (line.endsWith('"') && /^(.*?; ?filename=")(.*)"$/i.exec(line)) || [];
+  const isLast = filename !== undefined && !/"; ?[\w*-]+=/.test(filename);
+  return isLast ? `${start}${filename.replace(/(?<!\\)"/g, '\\"')}"` : line;
+}
+
 /** Mends the slips that have one reading: busboy would skip such a part without a word. */
 function mendDisposition(line: string): string {
-  return line
-    .replace(/;$/, '')
+  // Unity calls a file's part `file`.
+  return escapeInnerQuotes(line.replace(/;$/, ''))
+    .replace(/^([\w-]+): *(file|attachment);/i, '$1: form-data;')
     .replace(/(; ?filename=)([^";]+)$/i, '$1"$2"')
     .replace(
       // React Native leaves brackets and more unescaped here.
