@@ -56,14 +56,17 @@ describeInBrowser('the client on another origin', () => {
     expect(deployed.google.drive.files()).toHaveLength(before);
   });
 
-  test('a stream goes up and comes down, though Drive hides its Range header', async () => {
-    deployed.google.drive.quirks.exposesRange = false;
-    deployed.google.faults.add({ on: 'drive.upload.chunk', fault: { kind: 'shortWrite' } });
-    const script = `
+  test.each([true, false])(
+    'a stream goes up and comes down, with Range exposed: %s',
+    async (exposed) => {
+      deployed.google.drive.quirks.exposesRange = exposed;
+      deployed.google.faults.add({ on: 'drive.upload.chunk', fault: { kind: 'shortWrite' } });
+      const script = `
       const bytes = new Uint8Array(${9 * MiB}).map((_, index) => index % 251);
       const { id } = await connect().upload({ name: 'a.bin', data: new Blob([bytes]).stream() });
       const back = await new Response(await connect().download(id)).bytes();
       return [back.length, back.every((byte, index) => byte === bytes[index])];`;
-    expect(await runOn(listed, script)).toEqual([9 * MiB, true]);
-  });
+      expect(await runOn(listed, script)).toEqual([9 * MiB, true]);
+    },
+  );
 });

@@ -1,5 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { inspect } from 'node:util';
+import { PNG } from 'pngjs';
 import { createClient } from '../../clients/typescript/index.js';
+import { appCheck } from '../../functions/src/library.js';
 import { sha256 } from '../support/sha256.js';
 import { code, lost, MiB, refusal, useClient } from './support.js';
 
@@ -26,6 +29,21 @@ describe('credentials', () => {
     const offline = new Error('Firebase: Error (auth/network-request-failed).');
     const token = jest.fn().mockRejectedValueOnce(offline).mockResolvedValue(me.token);
     expect(await connect({ token }).whoAmI()).toMatchObject({ uid: me.uid });
+  });
+
+  test('a token that cannot be sent is refused at once, and not quoted', async () => {
+    const drive = connect({ token: () => 'secret\nmore' });
+    const error = await drive.whoAmI().catch((error) => error);
+    expect([error, drive.sent]).toMatchObject([code('invalid_token'), []]);
+    expect(inspect(error)).not.toContain('secret');
+  });
+
+  test('App Check is sent, and refreshed when it is refused', async () => {
+    const { url } = await world.start({ options: { policies: { files: appCheck() } } });
+    const attested = await world.google.identity.appCheckToken();
+    await expect(connect({ url }).list()).rejects.toMatchObject(code('forbidden'));
+    const drive = connect({ url, appCheck: (refresh) => (refresh ? attested : 'stale') });
+    expect(await drive.upload({ name: 'a.txt', data: 'a' })).toMatchObject({ size: 1 });
   });
 
   test('an API key goes in headers', async () => {
@@ -144,6 +162,34 @@ test('listAll goes through short and empty pages, latest change first', async ()
   const files = await Array.fromAsync(drive.listAll({ pageSize: 2 }));
   expect(files.map(({ name }) => name)).toEqual(['c', 'b', 'a']);
   expect(drive.sent.at(-1)!.url).toMatch(/pageToken=.*orderBy=updated|orderBy=updated.*pageToken=/);
+});
+
+test('allFolders goes through every page', async () => {
+  const drive = connect();
+  for (const folder of ['a', 'b', 'c']) await drive.upload({ name: 'x', data: 'x', folder });
+  const folders = await Array.fromAsync(drive.allFolders({ pageSize: 2 }));
+  expect(folders.map(({ path }) => path)).toEqual(['a', 'b', 'c']);
+});
+
+test('a thumbnail comes in the size that was asked for, if Drive has one', async () => {
+  const drive = connect();
+  const data = PNG.sync.write(new PNG({ width: 200, height: 100 }));
+  const blob = await drive.thumbnail((await drive.upload({ name: 'a.png', data })).id, {
+    size: 32,
+  });
+  expect(PNG.sync.read(Buffer.from(await blob.arrayBuffer())).width).toBe(32);
+  const { id } = await drive.upload({ name: 'a.bin', data: 'a' });
+  await expect(drive.thumbnail(id)).rejects.toMatchObject(code('no_thumbnail'));
+});
+
+test('Drive is disconnected without revoking, and connected with a code', async () => {
+  const drive = connect();
+  await drive.disconnectDrive({ revoke: false });
+  expect(world.google.oauth.hasGrant(me.email)).toBe(true);
+  await expect(drive.list()).rejects.toMatchObject(code('drive_not_connected'));
+  const serverAuthCode = world.google.oauth.serverAuthCode(me.email);
+  expect(await drive.connectDrive({ serverAuthCode })).toEqual(await drive.getDrive());
+  expect(await drive.getRedirectResult()).toBeNull();
 });
 
 describe('a download', () => {

@@ -241,6 +241,23 @@ test.each([
   expect([replies, me.files()]).toMatchObject([2, [{ id }]]);
 });
 
+test('a key that no header can carry still makes one file', async () => {
+  const upload = () => connect().upload({ name, data: '', idempotencyKey: '写真\n1' });
+  expect(await upload()).toMatchObject({ id: (await upload()).id, size: 0 });
+});
+
+test('an overwrite can clear the description', async () => {
+  const upload = (description: string) =>
+    connect().upload({ name, data: 'a', description, overwrite: true });
+  const { id } = await upload('Old');
+  expect(await upload('')).toMatchObject({ id, description: '' });
+});
+
+test('a misspelt field publishes nothing', async () => {
+  const upload = connect().upload({ name, data: 'a', pubilc: false } as any);
+  await expect(upload).rejects.toMatchObject(code('invalid_request'));
+});
+
 test('uploads take turns, and one that is cancelled leaves the queue at once', async () => {
   const gate = Promise.withResolvers<void>();
   const drive = connect({ concurrency: 2 }, (_, pass) => gate.promise.then(pass));

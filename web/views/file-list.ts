@@ -32,7 +32,7 @@ export function fileList(closed: AbortSignal): FileList {
   const heading = el('h2', { tabIndex: -1 });
   const search = el('input', {
     type: 'search',
-    placeholder: 'Search by name',
+    placeholder: 'Search',
     ariaLabel: 'Search by name',
     maxLength: 255,
   });

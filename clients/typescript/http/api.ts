@@ -37,7 +37,7 @@ function queryString(query: object = {}): string {
 
 async function tokenFrom(source: TokenSource | undefined, refresh: boolean): Promise<string> {
   try {
-    return (await source?.(refresh)) ?? '';
+    return (await source?.(refresh))?.trim() ?? '';
   } catch (cause) {
     // Firebase's SDKs say `network-request-failed` or `fetch-network-error` while offline.
     const code = /network|fetch failed|failed to fetch/i.test(String(cause))
@@ -56,6 +56,10 @@ export function createApi(options: ClientOptions): Api {
       tokenFrom(token, refresh),
       tokenFrom(appCheck, refresh),
     ]);
+    // `fetch` would quote the token in its own error.
+    if (/[^ -~]/.test(bearer + attestation)) {
+      throw new DrivegateError('invalid_token', 'A token has a character that no token can have.');
+    }
     return {
       ...options.headers,
       ...(bearer && { Authorization: `Bearer ${bearer}` }),

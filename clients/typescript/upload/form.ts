@@ -4,9 +4,12 @@ import type { Job } from './job.js';
 /** A form can hold 30 MiB, but cannot resume: above this, starting again costs too much. */
 const FORM_BYTES = 5 * 2 ** 20;
 
-/** The server skips a form's empty fields, so a form cannot clear an overwritten description. */
-export const fitsForm = ({ source, fields }: Job): boolean =>
-  source.size <= FORM_BYTES && !(fields.overwrite && fields.description === '');
+export function fitsForm({ source, fields, idempotencyKey }: Job): boolean {
+  // The server skips a form's empty fields, and a header carries only plain ASCII unchanged.
+  const clearsDescription = fields.overwrite && fields.description === '';
+  const keyFitsHeader = /^[!-~]+( +[!-~]+)*$/.test(idempotencyKey);
+  return source.size <= FORM_BYTES && keyFitsHeader && !clearsDescription;
+}
 
 /** A small file takes one request, to the `upload` function. */
 export async function uploadForm(job: Job): Promise<StoredFile> {

@@ -35,8 +35,8 @@ export async function submitPassword(page: Page, email: string, password: string
   await button(page, 'Sign in').click();
 }
 
-export async function signIn(page: Page, base: string, email: string) {
-  await page.goto(`${base}/api/`);
+export async function signIn(page: Page, base: string, email: string, api = 'api') {
+  await page.goto(`${base}/${api}/`);
   await submitPassword(page, email);
   await button(page, `Account: ${email}`).waitFor();
 }
