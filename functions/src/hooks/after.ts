@@ -27,6 +27,7 @@ interface Event extends Scheduled {
   expiresAt: number;
 }
 
+type Pending = Event & { id: string };
 type Subject = Pick<Actor, 'owner' | 'identity'>;
 
 /**
@@ -82,7 +83,6 @@ export function createEvents(
   // A hook that changes its own file must not set itself off again.
   const running = new Set<string>();
   const wants = (hook: AfterHook): boolean => Boolean(hooks[hook]);
-  const logFailure = (hook: string) => (error: unknown) => void report(error, { hook });
 
   function newEvent(hook: AfterHook, { owner, identity }: Subject, file: File): Event {
     const now = Date.now();
@@ -92,7 +92,7 @@ export function createEvents(
     };
   }
 
-  async function run(id: string, { hook, identity: owner, file }: Event): Promise<void> {
+  async function run({ id, hook, identity: owner, file }: Pending): Promise<void> {
     if (running.has(id)) return;
     running.add(id);
     try {
@@ -104,26 +104,43 @@ export function createEvents(
     }
   }
 
+  /** A failure is logged and left to the housekeeping: the change itself has succeeded. */
+  async function tryToRun(event: Pending): Promise<boolean> {
+    try {
+      await run(event);
+      return true;
+    } catch (error) {
+      report(error, { hook: event.hook, fileId: event.fileId });
+      return false;
+    }
+  }
+
   /** Written down, because a later change could hide it. */
-  async function confirm(event: Stored<Event>, file: File | null): Promise<Event> {
+  async function confirm(event: Stored<Event>, file: File | null): Promise<Pending> {
     if (event.expects === null) return event;
     const confirmed = { ...event, expects: null, file: file ? JSON.stringify(file) : event.file };
     await events.update(event.id, { expects: null, file: confirmed.file });
     return confirmed;
   }
 
-  /** Settles a file's earlier events against `now`, and repeats those for `hook`. */
-  async function catchUp(
+  /** A file's earlier events for `hook` whose changes `now` shows to have taken place. */
+  async function leftOver(
     owner: string,
     fileId: string,
     hook: AfterHook,
     now: File | null,
-  ): Promise<void> {
-    for (const event of await events.query({ equal: { owner, fileId }, limit: 20 })) {
-      if (!hasTakenPlace(event, now)) continue;
-      const confirmed = await confirm(event, now);
-      if (event.hook === hook) await run(event.id, confirmed).catch(logFailure(hook));
-    }
+  ): Promise<Pending[]> {
+    const stored = await events.query({ equal: { owner, fileId }, limit: 20 });
+    const happened = stored.filter((event) => event.dueAt !== null && hasTakenPlace(event, now));
+    const confirmed = await Promise.all(happened.map((event) => confirm(event, now)));
+    return confirmed
+      .filter((event) => event.hook === hook)
+      .sort((a, b) => a.watchUntil - b.watchUntil);
+  }
+
+  /** Stops at the first failure, so that a broken hook costs a request one timeout at most. */
+  async function repeat(earlier: Pending[]): Promise<void> {
+    for (const event of earlier) if (!(await tryToRun(event))) return;
   }
 
   return {
@@ -133,38 +150,35 @@ export function createEvents(
       wants(hook) ? [events.write.set(id, newEvent(hook, subject, file))] : [],
 
     async deliver(id, file) {
-      try {
-        const event = await events.get(id);
-        if (event) await run(id, file ? { ...event, file: JSON.stringify(file) } : event);
-      } catch (error) {
-        report(error, { hook: 'afterUpload' });
-      }
+      const event = await events.get(id).catch((error: unknown) => void report(error, { id }));
+      if (event) await tryToRun(file ? { ...event, file: JSON.stringify(file) } : event);
     },
 
     async around(subject, before, wanted, change) {
       const hook = wanted ? 'afterUpdate' : 'afterDelete';
-      if (wants('afterUpdate') || wants(hook)) {
-        await catchUp(subject.owner, before.id, hook, before);
-      }
+      // A delete, too, would hide an edit whose outcome was never seen.
+      if (!wants('afterUpdate') && !wants(hook)) return change();
+      const earlier = await leftOver(subject.owner, before.id, hook, before);
       const had = factsOf(before);
       const expects = factsOf(wanted, Object.keys(before.metadata)).filter(
         (fact) => !had.includes(fact),
       );
-      if (!wants(hook) || expects.length === 0) return change();
-
       const id = randomUUID();
-      const event = { ...newEvent(hook, subject, before), expects };
-      await store.commit([events.write.create(id, event)]);
+      const event = wants(hook) && expects.length > 0 && newEvent(hook, subject, before);
+      if (event) await store.commit([events.write.create(id, { ...event, expects })]);
+
       const after = await change();
       const done = { expects: null, file: JSON.stringify(after) };
       // Should this fail, the housekeeping can still tell from the file.
-      await events.update(id, done).catch(logFailure(hook));
-      await run(id, { ...event, ...done }).catch(logFailure(hook));
+      if (event) await events.update(id, done).catch((error: unknown) => report(error, { hook }));
+      // Only now, because hooks must not use up the time that the change has for Drive.
+      await repeat(earlier);
+      if (event) await tryToRun({ ...event, ...done, id });
       return after;
     },
 
     async resumeDelete(owner, fileId) {
-      if (wants('afterDelete')) await catchUp(owner, fileId, 'afterDelete', null);
+      if (wants('afterDelete')) await repeat(await leftOver(owner, fileId, 'afterDelete', null));
     },
 
     chore: {
@@ -173,13 +187,13 @@ export function createEvents(
       maxLooks: 10,
       async attend(event) {
         if (!wants(event.hook)) throw new Error(`This function has no ${event.hook} hook.`);
-        if (event.expects === null) return run(event.id, event);
+        if (event.expects === null) return void (await tryToRun(event));
         const isLastLook = Date.now() >= event.watchUntil;
         const space = { owner: event.owner, drive: await drives.open(event.owner) };
         const stored = await getFile(space.drive, event.fileId);
         const isGone = !stored || (event.hook === 'afterDelete' && stored.explicitlyTrashed);
         const now = isGone ? null : await describe.one(space, stored);
-        if (hasTakenPlace(event, now)) await run(event.id, await confirm(event, now));
+        if (hasTakenPlace(event, now)) await tryToRun(await confirm(event, now));
         else if (isLastLook) await store.commit([events.write.delete(event)]);
       },
     },

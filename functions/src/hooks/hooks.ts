@@ -24,14 +24,42 @@ export interface Upload {
 /** What `beforeUpload` may decide. Each field that it returns replaces the caller's. */
 export type UploadChanges = Partial<Omit<Upload, 'size' | 'type' | 'mimeType'>>;
 
-/** What the `after` hooks get. */
-export interface FileEvent {
+/** Every hook is told whose file it is. */
+export interface OwnerEvent {
   /** The owner's `Caller.id`. */
   ownerId: string;
   /** The owner in full, tenant included, to pass to `gate.files()`. */
   owner: Owner;
+}
+
+/** What the `after` hooks get. `file` is as the change left it, and may have changed since. */
+export interface FileEvent extends OwnerEvent {
   file: File;
 }
+
+/** What `beforeUpload` gets. */
+export interface BeforeUploadEvent extends OwnerEvent {
+  caller: Caller;
+  upload: Upload;
+  /** Set when `upload` is what this stored file would become. */
+  file?: File;
+}
+
+/** What `beforeDelete` gets. */
+export interface BeforeDeleteEvent extends FileEvent {
+  caller: Caller;
+}
+
+/** What `beforeUpdate` gets. */
+export interface BeforeUpdateEvent extends FileEvent {
+  caller: Caller;
+  /** Only an overwrite has `size` and `mimeType`. */
+  changes: FileChanges & { size?: number; mimeType?: string };
+}
+
+// With `unknown`, TypeScript could not type a `gate` whose hook returns `gate.files(...)`.
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Reaction = (event: FileEvent) => any;
 
 /**
  * Your own rules and reactions, for routes and callables alike. A `before` hook refuses by throwing
@@ -50,23 +78,15 @@ export interface Hooks {
    * Runs before anything is stored. So that no edit gets round it, it also sees what a stored
    * `file` would become by a move, a new name, new metadata or being made public.
    */
-  beforeUpload?: (event: {
-    caller: Caller;
-    upload: Upload;
-    file?: File;
-  }) => Awaitable<UploadChanges | undefined | void>;
-  /** Runs before an edit, and before an overwrite, which has the new bytes' `size` and `mimeType`. */
-  beforeUpdate?: (event: {
-    caller: Caller;
-    file: File;
-    changes: FileChanges & { size?: number; mimeType?: string };
-  }) => unknown;
+  beforeUpload?: (event: BeforeUploadEvent) => Awaitable<UploadChanges | undefined | void>;
+  /** Runs before an edit, and before an overwrite. */
+  beforeUpdate?: (event: BeforeUpdateEvent) => Awaitable<void>;
   /** Runs before a file goes to the trash. */
-  beforeDelete?: (event: { caller: Caller; file: File }) => unknown;
+  beforeDelete?: (event: BeforeDeleteEvent) => Awaitable<void>;
   /** Runs when a file has been stored or overwritten. */
-  afterUpload?: (event: FileEvent) => unknown;
+  afterUpload?: Reaction;
   /** Runs when a file has been edited, moved, shared or unshared. */
-  afterUpdate?: (event: FileEvent) => unknown;
+  afterUpdate?: Reaction;
   /** Runs when a file has gone to the trash. `file` is as it last was. */
-  afterDelete?: (event: FileEvent) => unknown;
+  afterDelete?: Reaction;
 }
