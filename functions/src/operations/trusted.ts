@@ -1,4 +1,7 @@
+import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
 import * as z from 'zod';
+import { toCaller } from '../auth/caller.js';
 import { GOOGLE_ISSUERS } from '../auth/schemes/google.js';
 import { DrivegateError } from '../core/errors.js';
 import { parseInput } from '../core/validate.js';
@@ -6,6 +9,7 @@ import type { Content } from '../files/content.js';
 import { actorFor, firebaseOwner, type Actor, type Owner } from '../files/owner.js';
 import { newFileSchema } from '../files/schemas.js';
 import type { Services } from '../services.js';
+import { closeSource } from '../uploads/pieces.js';
 import * as operations from './files.js';
 import type { FileOperation } from './operation.js';
 import type { Files } from './types.js';
@@ -13,9 +17,13 @@ import type { Files } from './types.js';
 /** A Caller, a hook's `owner`, a Firebase uid, or a uid with its tenant. */
 export type OwnerRef = Owner | string | { uid: string; tenant?: string | null | undefined };
 
+/** Firebase's user records and decoded tokens have a `uid` too, and so pass for an `OwnerRef`. */
+type Given = Partial<Owner> & { tenantId?: string | null; firebase?: { tenant?: string } };
+
 async function resolveActor({ settings, directory }: Services, ref: OwnerRef): Promise<Actor> {
-  const given: Partial<Owner> = typeof ref === 'string' ? { uid: ref } : (ref ?? {});
-  const { uid, tenant, issuer, subject } = given;
+  const given: Given = typeof ref === 'string' ? { uid: ref } : (ref ?? {});
+  const { uid, issuer, subject } = given;
+  const tenant = given.tenant || given.tenantId || given.firebase?.tenant;
   if (typeof uid === 'string' && uid) return actorFor(firebaseOwner(settings, uid, tenant), null);
   if (!issuer || !subject) {
     throw new DrivegateError(
@@ -23,7 +31,8 @@ async function resolveActor({ settings, directory }: Services, ref: OwnerRef): P
       'The owner must be a Caller, a uid or {uid, tenant}.',
     );
   }
-  if (issuer !== GOOGLE_ISSUERS[0]) return actorFor(given as Owner, null);
+  if (issuer !== GOOGLE_ISSUERS[0])
+    return actorFor(toCaller('trusted', { issuer, subject, tenant }), null);
   // A Google account's files are those of its Firebase user.
   const user = await directory.googleUser(subject);
   if (user) return actorFor(firebaseOwner(settings, user.uid), null);
@@ -33,33 +42,41 @@ async function resolveActor({ settings, directory }: Services, ref: OwnerRef): P
   );
 }
 
+/** A version is the bytes' checksum, where Drive has one. */
+const ALGORITHMS: Partial<Record<number, string>> = { 32: 'md5', 64: 'sha256' };
+
+const overwritten = (): DrivegateError =>
+  new DrivegateError('unavailable', 'The file was overwritten while it was being read.');
+
+type Reopen = () => Promise<Content>;
+
 /** Opens the file again when its time is up, so that no size or reader is too slow for it. */
-function streamOf(first: Content, reopen: () => Promise<Content>): ReadableStream<Uint8Array> {
-  const leaving = new AbortController();
-  async function* bytes(): AsyncGenerator<Buffer> {
-    const { size } = first.file;
-    for (let content = first, position = 0; position < size;) {
-      const start = position;
-      try {
-        for await (const chunk of content.read(start, size, leaving.signal)) {
-          position += chunk.length;
-          yield chunk;
-        }
-        return;
-      } catch (error) {
-        if (position === start || leaving.signal.aborted) throw error;
-        content = await reopen();
-        if (content.version !== first.version) {
-          throw new DrivegateError(
-            'unavailable',
-            'The file was overwritten while it was being read.',
-          );
-        }
+async function* read(first: Content, reopen: Reopen, signal: AbortSignal): AsyncGenerator<Buffer> {
+  const { version, file } = first;
+  const algorithm = ALGORITHMS[version.length];
+  const hash = algorithm ? createHash(algorithm) : undefined;
+  for (let content = first, position = 0; position < file.size;) {
+    const start = position;
+    try {
+      for await (const chunk of content.read(start, file.size, signal)) {
+        position += chunk.length;
+        hash?.update(chunk);
+        yield chunk;
       }
+    } catch (error) {
+      if (signal.aborted || (position === start && content !== first)) throw error;
+      content = await reopen();
+      if (content.file.size !== file.size) throw overwritten();
     }
   }
+  // Drive serves whichever bytes the file has now, so a reader could get parts of two versions.
+  if (hash && hash.digest('hex') !== version) throw overwritten();
+}
 
-  const chunks = bytes();
+/** A file's bytes at the reader's pace. The stream fails rather than end on mixed or cut bytes. */
+function streamOf(first: Content, reopen: Reopen): ReadableStream<Uint8Array> {
+  const leaving = new AbortController();
+  const chunks = read(first, reopen, leaving.signal);
   return new ReadableStream<Uint8Array>(
     {
       async pull(controller) {
@@ -86,9 +103,17 @@ export function filesOf(services: Services, ref: OwnerRef): Files {
 
   return {
     async upload({ data, ...fields }) {
-      const input = parseInput(newFileSchema.extend({ size: z.int().min(0).optional() }), fields);
-      const { uploadData } = await import('../uploads/stream.js');
-      return uploadData(services.uploads, await actor(), input, data);
+      // Until it is read, a Node stream that fails has no listener and would end the process.
+      if (data instanceof Readable) data.on('error', () => undefined);
+      try {
+        const schema = newFileSchema.extend({ size: z.int().min(0).optional() });
+        const input = parseInput(schema, fields);
+        const { uploadData } = await import('../uploads/stream.js');
+        return await uploadData(services.uploads, await actor(), input, data);
+      } catch (error) {
+        closeSource(data);
+        throw error;
+      }
     },
     list: (query) => run(operations.listFiles, query),
     folders: (query) => run(operations.listFolders, query),

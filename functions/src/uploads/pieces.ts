@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { DrivegateError } from '../core/errors.js';
 
@@ -36,20 +37,25 @@ const notData = (): DrivegateError =>
     'data: must be a string, bytes, a Blob or a stream of bytes.',
   );
 
-function chunksOf(data: unknown): AsyncIterable<unknown> | Iterable<unknown> {
-  const bytes = toBuffer(data);
-  if (bytes) return [bytes];
+function chunksOf(data: unknown): AsyncIterable<unknown> {
   if (data instanceof Blob) return data.stream();
   if (Symbol.asyncIterator in Object(data)) return data as AsyncIterable<unknown>;
   throw notData();
 }
 
+/** Frees what a stream holds, such as an open file, even if nothing was read from it. */
+export function closeSource(data: FileData): void {
+  if (data instanceof Readable) data.destroy();
+  else if (data instanceof ReadableStream) data.cancel().catch(() => undefined);
+}
+
 /** Cuts data of any length into pieces, in one piece's worth of memory. There is always one. */
 export async function* piecesOf(data: FileData): AsyncGenerator<Piece, void> {
   const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(Math.min(PIECE_BYTES, toBuffer(data)?.length ?? Infinity));
+  const whole = toBuffer(data);
+  const buffer = Buffer.allocUnsafe(Math.min(PIECE_BYTES, whole?.length ?? Infinity));
   let [start, filled] = [0, 0];
-  for await (const chunk of chunksOf(data)) {
+  for await (const chunk of whole ? [whole] : chunksOf(data)) {
     const bytes = toBuffer(chunk);
     if (!bytes) throw notData();
     hash.update(bytes);

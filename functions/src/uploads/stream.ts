@@ -18,6 +18,11 @@ type Declared = NewFileInput & { size?: number | undefined };
 
 const RENEW_MS = 30_000;
 
+/** A stream may take any time, so each step with Drive has a request's whole time. */
+async function renewed(job: Job): Promise<Job> {
+  return { ...job, drive: await job.drives.open(job.owner) };
+}
+
 /** Throws before the last piece is sent, so that wrong bytes never become a file. */
 function check({ size, sha256: declared }: Declared, { bytes, start, sha256 }: Piece): void {
   const end = start + bytes.length;
@@ -36,8 +41,7 @@ async function send(
 ): Promise<File> {
   let upload = started;
   for await (const { bytes, start, sha256 } of pieces) {
-    // Each piece has a request's whole time.
-    const current = { ...job, drive: await job.drives.open(job.owner) };
+    const current = await renewed(job);
     const size = sha256 ? start + bytes.length : session.size;
     if (sha256 && upload.sha256 && sha256 !== upload.sha256) throw keyConflict();
     // The end is recorded before it is sent, so that the housekeeping can finish after a crash.
@@ -62,8 +66,9 @@ async function uploadPieces(job: Job, found: Upload, pieces: AsyncIterable<Piece
   const { upload, session, file } = await openRelay(job, found);
   if (session) {
     return send(job, upload, session, pieces).catch(async (error: unknown) => {
-      const current = { ...job, drive: await job.drives.open(job.owner) };
-      await closeSession(current, upload).catch(() => undefined);
+      await renewed(job)
+        .then((current) => closeSession(current, upload))
+        .catch(() => undefined);
       throw error;
     });
   }
@@ -71,7 +76,7 @@ async function uploadPieces(job: Job, found: Upload, pieces: AsyncIterable<Piece
   for await (const { sha256 } of pieces) {
     if (sha256 && upload.sha256 && sha256 !== upload.sha256) throw keyConflict();
   }
-  const current = { ...job, drive: await job.drives.open(job.owner) };
+  const current = await renewed(job);
   return file ? finish(current, upload, file) : outcomeOf(current, upload);
 }
 
