@@ -1,0 +1,55 @@
+import { createDrivegate } from 'drivegate';
+import { initializeApp } from 'firebase-admin/app';
+import { getFirestore, type QueryDocumentSnapshot } from 'firebase-admin/firestore';
+import { warn } from 'firebase-functions/logger';
+import { onSchedule } from 'firebase-functions/scheduler';
+
+const DAY_MS = 86_400_000;
+
+// The app's own database. Drivegate keeps its records in another.
+const db = getFirestore(initializeApp());
+const gate = createDrivegate({ database: 'drivegate', separateCallables: false });
+
+export const { token, api, upload, housekeeping, onUserDeleted } = gate.functions;
+
+/** A spreadsheet would run text that starts like a formula. */
+const quoted = (text: string): string =>
+  `"${text.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
+
+/** Row by row, so that a report of any length fits in memory. */
+async function* salesAsCsv(sellerId: string, day: string): AsyncGenerator<string> {
+  yield 'day,item,amount\r\n';
+  const sales = db.collection('sales').where('sellerId', '==', sellerId).where('day', '==', day);
+  for await (const sale of sales.stream() as AsyncIterable<unknown>) {
+    const { item, amount } = (sale as QueryDocumentSnapshot).data();
+    yield `${day},${quoted(item)},${amount}\r\n`;
+  }
+}
+
+async function writeReport(subscriber: QueryDocumentSnapshot, day: string): Promise<void> {
+  const files = gate.files(subscriber.id);
+  const file = await files.upload({
+    name: 'sales.csv',
+    folder: 'reports',
+    data: salesAsCsv(subscriber.id, day),
+    overwrite: true,
+    public: false,
+  });
+  // An overwrite keeps the id and the links. A new id means a first report, or a deleted one.
+  if (file.id === subscriber.data().fileId) return;
+  const { url } = await files.createLink(file.id);
+  await subscriber.ref.update({ fileId: file.id, url });
+}
+
+export const nightlyReport = onSchedule(
+  { schedule: 'every day 02:00', timeZone: 'UTC', timeoutSeconds: 540, secrets: gate.fileSecrets },
+  async ({ scheduleTime }) => {
+    const day = new Date(Date.parse(scheduleTime) - DAY_MS).toISOString().slice(0, 10);
+    for (const subscriber of (await db.collection('subscribers').get()).docs) {
+      // One user's full or disconnected Drive must not cost the others their reports.
+      await writeReport(subscriber, day).catch((error: Error) =>
+        warn(`No report for ${subscriber.id}: ${error.message}`),
+      );
+    }
+  },
+);
