@@ -89,6 +89,15 @@ test('a grant that names no user is kept, and learns its user while they live', 
   expect(await grantDocuments().get('caller-of-another-issuer')).toBeDefined();
 });
 
+test('a user who has signed up again keeps the Drive that their deleted account had too', async () => {
+  const gone = await connected();
+  world.google.identity.deleteUser(gone.uid);
+  const back = await world.connected(world.app, { email: gone.email });
+  await sweep();
+  expect(forgotten).toEqual([gone.uid]);
+  expect((await world.app.upload({ as: back })).status).toBe(201);
+});
+
 test('an outage of Authentication is not taken for a deletion', async () => {
   await connected();
   world.google.faults.add({

@@ -1,6 +1,5 @@
-import { globSync, readFileSync } from 'node:fs';
 import { demo } from '../../dev/demo.js';
-import { COLLECTIONS, rulesCheck } from '../../dev/smoke/checks/rules.js';
+import { rulesCheck } from '../../dev/smoke/checks/rules.js';
 import { driveChecks } from '../../dev/smoke/full.js';
 import { drivegate } from '../stack/command.js';
 import { useConnectedUser } from '../support/files.js';
@@ -46,10 +45,4 @@ test('a Firestore that cannot be asked is no pass', async () => {
       'rules',
     ]);
   }
-});
-
-test('the rules check knows every collection', () => {
-  const source = globSync('functions/src/**/*.ts').map((path) => readFileSync(path, 'utf8'));
-  const used = new Set(source.join().match(/(?<=')drivegate[A-Z]\w+(?=')/g));
-  expect(new Set(COLLECTIONS)).toEqual(used);
 });

@@ -1,22 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
 import { decodeJwt } from 'jose';
+import { allCollections } from '../../migrate/collections.js';
+import { packageRoot } from '../../package-root.js';
 import { expect, type Check } from '../check.js';
 import { request } from '../http.js';
-
-export const COLLECTIONS = [
-  'drivegateApiKeys',
-  'drivegateAttempts',
-  'drivegateCursors',
-  'drivegateEvents',
-  'drivegateFolders',
-  'drivegateGrants',
-  'drivegateNames',
-  'drivegateQuotas',
-  'drivegateSpent',
-  'drivegateThrottles',
-  'drivegateUnshares',
-  'drivegateUploads',
-];
 
 /** The deploy guide's, and the one that Drivegate uses unless it is told otherwise. */
 const USUAL_DATABASES = ['drivegate', '(default)'];
@@ -56,7 +44,7 @@ export function rulesCheck(origin: string | undefined, token: string, database?:
   async function checkDatabase(id: string): Promise<boolean> {
     const root = `projects/${String(decodeJwt(token).aud)}/databases/${id}/documents`;
     const open: string[] = [];
-    for (const collection of COLLECTIONS) {
+    for (const collection of allCollections(join(packageRoot, 'firestore.indexes.json'))) {
       const verdicts = await probe(root, collection);
       if (verdicts.get === 'no database') return false;
       const ways = Object.keys(verdicts).filter((way) => verdicts[way] === 'allowed');

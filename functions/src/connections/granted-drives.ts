@@ -35,15 +35,21 @@ const STATUS_BUDGET_MS = 2000;
 /** When to look for the grant that another instance may be making from the same code. */
 const RIVAL_WAITS_MS = [0, 250, 500];
 
-/** Revokes first: a grant that was erased while Google was down could never be revoked. */
+/**
+ * Google revokes an account's whole grant to the project. So unless `revoke` says otherwise, it is
+ * revoked only if nobody else has connected that account, as a user who signs up again would have.
+ */
 export async function endGrant(
   { grants, oauth }: GrantParts,
   holder: string,
-  { revoke = true } = {},
+  { revoke }: { revoke?: boolean } = {},
 ): Promise<void> {
   const grant = await grants.readAny(holder);
   if (!grant) return;
-  if (revoke && grant.refreshToken && !grant.dead) await oauth.revoke(grant.refreshToken);
+  // First, because a grant that was erased while Google was down could never be revoked.
+  if (grant.refreshToken && !grant.dead && (revoke ?? !(await grants.isShared(holder, grant)))) {
+    await oauth.revoke(grant.refreshToken);
+  }
   await grants.erase(holder, grant);
 }
 

@@ -42,6 +42,8 @@ export interface Grants {
   save(holder: string, grant: NewGrant, user?: UserRef): Promise<void>;
   markDead(holder: string, grant: Grant): Promise<void>;
   erase(holder: string, grant: Grant): Promise<void>;
+  /** Whether someone else holds a live grant from the same Google account. */
+  isShared(holder: string, grant: Grant): Promise<boolean>;
   /** A page of grants in the order of their ids, each with its user if that is recorded. */
   scanUsers(after: string | undefined, limit: number): Promise<{ id: string; user?: UserRef }[]>;
   /** Records these users in those of their grants that name none. */
@@ -131,6 +133,11 @@ export function createGrants(store: Store, settings: Settings, directory: Direct
       ),
 
     erase: (holder, { id }) => amend(holder, id, (stored) => write.delete(stored)),
+
+    isShared: async (holder, { account }) =>
+      (await documents.where('accountId', account.id)).some(
+        (other) => other.id !== holder && other.deadGrantId !== other.grantId,
+      ),
 
     scanUsers: async (after, limit) =>
       (await documents.scan(after, limit)).map(({ id, user, unverified }) => ({
