@@ -1,6 +1,6 @@
+import { withDeadline } from '../core/send.js';
 import type { AccessTokens } from '../drive/client.js';
 import { toFailure, type GoogleFailure } from '../drive/failure.js';
-import { within } from '../drive/retry.js';
 import { TOKEN_TIMEOUT_MS, type OAuthClient } from './oauth.js';
 
 /**
@@ -17,7 +17,7 @@ export function refreshingTokens(
       const made = client ?? (await newClient());
       const asked = (client ??= made);
       try {
-        return (await within(TOKEN_TIMEOUT_MS, asked.getAccessToken())).token ?? '';
+        return (await withDeadline('Google', TOKEN_TIMEOUT_MS, asked.getAccessToken())).token ?? '';
       } catch (error) {
         // A refresh that hangs would be shared with every later caller.
         if (client === asked) client = undefined;

@@ -1,20 +1,16 @@
 import { LRUCache } from 'lru-cache';
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { UserRef } from '../auth/caller.js';
-import { queueByKey } from '../core/async.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import type { Settings } from '../settings/settings.js';
-import { fixedToken, refreshingTokens } from './access-tokens.js';
-import { createDriveClient } from '../drive/client.js';
+import { refreshingTokens } from './access-tokens.js';
 import type { GoogleFailure } from '../drive/failure.js';
+import { createConnect } from './connect.js';
 import { createConnection, type Connection, type Drive } from './connection.js';
-import type { Code, Drives } from './drives.js';
+import type { Drives } from './drives.js';
 import type { Folders } from './app-folder.js';
 import type { Grant, Grants } from './grants.js';
-import { getAccount, type DriveAccount } from '../drive/files.js';
-import { DRIVE_FILE_SCOPE, refuseBadClient, type Consent, type GoogleOAuth } from './oauth.js';
+import { getAccount } from '../drive/files.js';
+import { refuseBadClient, type GoogleOAuth } from './oauth.js';
 import { createTickets } from './tickets.js';
 
 export interface GrantParts {
@@ -32,8 +28,6 @@ const DEAD_GRANT = ['invalid_grant', 'admin_policy_enforced'];
 const UNUSABLE_GRANT = ['unauthorized_client', 'access_denied'];
 
 const STATUS_BUDGET_MS = 2000;
-/** When to look for the grant that another instance may be making from the same code. */
-const RIVAL_WAITS_MS = [0, 250, 500];
 
 /**
  * Google revokes an account's whole grant to the project. So unless `revoke` says otherwise, it is
@@ -61,7 +55,7 @@ export function grantedDrives(parts: GrantParts): Drives {
   const holderOf = (owner: string): string => (forApp ? 'app' : owner);
   const whoConnects = forApp ? 'An admin must connect it' : 'Connect it';
   const connections = new LRUCache<string, Connection>({ max: 500, ttl: 3_600_000 });
-  const oneAtATime = queueByKey();
+  const connect = createConnect({ rootUrl, grants, isAlive });
   const tickets = createTickets(settings, oauth);
 
   const reconnect = (): DrivegateError =>
@@ -107,55 +101,6 @@ export function grantedDrives(parts: GrantParts): Drives {
     }
   }
 
-  async function keep(
-    holder: string,
-    id: string,
-    consent: Consent,
-    previous: Grant | undefined,
-    user?: UserRef,
-  ): Promise<DriveAccount> {
-    const { accessToken, refreshToken, scopes } = consent;
-    if (!scopes.includes(DRIVE_FILE_SCOPE)) {
-      const detail =
-        'Access to Drive was not granted. Connect again, and tick the Google Drive box.';
-      throw new DrivegateError('drive_consent_required', detail);
-    }
-    const account = await getAccount(
-      createDriveClient(rootUrl, fixedToken(accessToken), limits.driveBudgetMs),
-    );
-    if (previous && previous.account.id !== account.id) {
-      throw new DrivegateError(
-        'drive_account_mismatch',
-        'That is a different Google account from the one that holds the files. Choose the same ' +
-          'account, or disconnect Drive first to start afresh with this one.',
-      );
-    }
-    if (refreshToken) await grants.save(holder, { id, account, refreshToken }, user);
-    else if (!previous || !(await isAlive(holder, previous))) {
-      throw new DrivegateError(
-        'drive_consent_required',
-        'Google gave no refresh token. Ask again with the consent page forced: on Android, setPrompt(Prompt.CONSENT).',
-      );
-    }
-    return account;
-  }
-
-  async function connect(holder: string, code: Code, user?: UserRef): Promise<DriveAccount> {
-    const id = code.id ?? randomUUID();
-    const previous = await grants.read(holder);
-    if (previous?.id === id) return previous.account;
-    try {
-      return await keep(holder, id, await code.exchange(), previous, user);
-    } catch (error) {
-      for (const ms of code.id && hasCode(error, 'invalid_request') ? RIVAL_WAITS_MS : []) {
-        await sleep(ms);
-        const grant = await grants.read(holder);
-        if (grant?.id === id) return grant.account;
-      }
-      throw error;
-    }
-  }
-
   return {
     // The grant is read every time, so that a disconnect takes hold on all instances at once.
     async open(owner, budgetMs = limits.driveBudgetMs) {
@@ -178,10 +123,7 @@ export function grantedDrives(parts: GrantParts): Drives {
     authorize: (owner, next) => tickets.authorize(owner, next),
 
     async connect(owner, code, user) {
-      const holder = holderOf(owner);
-      const { email } = await oneAtATime(holder, () =>
-        connect(holder, code, forApp ? undefined : user),
-      );
+      const { email } = await connect(holderOf(owner), code, forApp ? undefined : user);
       return { connected: true, email };
     },
 

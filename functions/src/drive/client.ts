@@ -1,9 +1,10 @@
 import type { drive_v3 } from '@googleapis/drive';
 import { lazy } from '../core/async.js';
+import { withDeadline } from '../core/send.js';
 import { explainDrive } from './explain.js';
 import { isRateLimit, toFailure, type GoogleFailure } from './failure.js';
 import { Pacer, type Turn } from './pacer.js';
-import { createDeadline, MAX_REFUSALS, within, type Deadline } from './retry.js';
+import { createDeadline, MAX_REFUSALS, type Deadline } from './retry.js';
 
 /** One account's access tokens. */
 export interface AccessTokens {
@@ -68,7 +69,7 @@ export function createDriveClient(
         const turn = await pacer?.turn(since, deadline.timeout());
         let token: string | undefined;
         try {
-          token = await within(deadline.timeout(CALL_TIMEOUT_MS), tokens.get());
+          token = await withDeadline('Google', deadline.timeout(CALL_TIMEOUT_MS), tokens.get());
           const headers = { authorization: `Bearer ${token}` };
           const timeout = deadline.timeout(CALL_TIMEOUT_MS);
           const result = await attempt(api, { rootUrl, headers, timeout, retry: false });

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explainDrive } from './explain.js';
-import { GoogleFailure, isRateLimit, mayRetry } from './failure.js';
+import { isRateLimit, mayRetry, type GoogleFailure } from './failure.js';
 
 /** The time that one request has left for Google. */
 export interface Deadline {
@@ -44,15 +44,4 @@ export function createDeadline(budgetMs: number): Deadline {
       await sleep(delay);
     },
   };
-}
-
-/** For work that takes no timeout of its own. Running out counts as a call without a reply. */
-export async function within<T>(ms: number, work: Promise<T>): Promise<T> {
-  const late = Promise.withResolvers<never>();
-  const timer = setTimeout(() => late.reject(new GoogleFailure(0)), ms);
-  try {
-    return await Promise.race([work, late.promise]);
-  } finally {
-    clearTimeout(timer);
-  }
 }
