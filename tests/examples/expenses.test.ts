@@ -117,8 +117,9 @@ test("a manager sees their reports' receipts, and nobody else does", async () =>
     await expect(who.callable('listReceipts', data)).rejects.toMatchObject(notManager);
   }
   await expect(colleague.get(id)).rejects.toMatchObject({ code: 'not_found' });
-  for (const who of [ann, colleague])
+  for (const who of [ann, colleague]) {
     await expect(approve(id, who)).rejects.toMatchObject(notManager);
+  }
   await expect(approve('unknown')).rejects.toMatchObject(notManager);
 });
 

@@ -97,7 +97,7 @@ export function createEvents(
     running.add(id);
     try {
       const event = { ownerId: owner.id, owner, file: JSON.parse(file) as File };
-      await runHook(hook, () => hooks[hook]?.(event));
+      await runHook(hook, (): unknown => hooks[hook]?.(event));
       await events.delete(id);
     } finally {
       running.delete(id);

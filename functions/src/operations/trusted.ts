@@ -31,8 +31,9 @@ async function resolveActor({ settings, directory }: Services, ref: OwnerRef): P
       'The owner must be a Caller, a uid or {uid, tenant}.',
     );
   }
-  if (issuer !== GOOGLE_ISSUERS[0])
+  if (issuer !== GOOGLE_ISSUERS[0]) {
     return actorFor(toCaller('trusted', { issuer, subject, tenant }), null);
+  }
   // A Google account's files are those of its Firebase user.
   const user = await directory.googleUser(subject);
   if (user) return actorFor(firebaseOwner(settings, user.uid), null);
