@@ -47,6 +47,8 @@ export interface CatalogParts {
   links: Links;
 }
 
+type ListSearch = Search & { oftenEmpty?: boolean };
+
 const NOTHING: Found = { files: [], nextPageToken: undefined };
 
 export function createCatalog({
@@ -68,9 +70,15 @@ export function createCatalog({
     );
   }
 
-  async function searchIn(space: Space, path: string[], search: Search): Promise<Found> {
+  async function searchIn(
+    space: Space,
+    path: string[],
+    { oftenEmpty, ...search }: ListSearch,
+  ): Promise<Found> {
     const guess = await folders.guess(space, path);
-    const checked = guess?.recent ? undefined : early(folders.find(space, path));
+    // Most folders hold no folders, and an empty result would need the check anyway.
+    const checkLater = guess?.recent && !oftenEmpty;
+    const checked = checkLater ? undefined : early(folders.find(space, path));
     const found = guess && (await searchFiles(space.drive, { ...search, parent: guess.id }));
     // A folder that was trashed or deleted lists nothing, so only then is a recent guess in doubt.
     if (found?.files.length && !checked) return found;
@@ -84,7 +92,7 @@ export function createCatalog({
     space: Space,
     terms: unknown[],
     path: string[] | undefined,
-    { pageToken, ...rest }: Search,
+    { pageToken, ...rest }: ListSearch,
   ): Promise<{ found: DriveFile[]; nextPageToken: string | null }> {
     const list = digest(space.owner, space.drive.key, ...terms);
     const search = {
@@ -139,7 +147,12 @@ export function createCatalog({
     async folders(owner, { parent = '', ...paging }) {
       const path = parseFolder(parent);
       const space = { owner, drive: await drives.open(owner) };
-      const search = { ...paging, properties: newProperties(owner, 'folder'), orderBy: 'name' };
+      const search = {
+        ...paging,
+        properties: newProperties(owner, 'folder'),
+        orderBy: 'name',
+        oftenEmpty: true,
+      };
       const { found, nextPageToken } = await page(space, ['folders', path], path, search);
       const names = new Set(found.map(({ name }) => normalizeName(name ?? '')));
       return {

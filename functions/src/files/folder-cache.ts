@@ -28,11 +28,12 @@ export interface FolderCache {
 
 /** How long a change made to a folder in Drive itself may go unseen by a reader. */
 const RECENT_MS = 30_000;
-const MAX_FOLDERS = 20_000;
+/** Not `max`, which would allocate every slot while the instance starts. */
+const SIZE = { maxSize: 20_000, sizeCalculation: () => 1 };
 
 export function createFolderCache(): FolderCache {
-  const nodes = new LRUCache<string, FolderNode | { seenAt: number }>({ max: MAX_FOLDERS });
-  const children = new LRUCache<string, string>({ max: MAX_FOLDERS });
+  const nodes = new LRUCache<string, FolderNode | { seenAt: number }>(SIZE);
+  const children = new LRUCache<string, string>(SIZE);
   const reading = new Map<string, Promise<FolderNode | null>>();
   const keyOf = (drive: Drive, id: string): string => `${drive.key}/${id}`;
 
