@@ -16,7 +16,13 @@ const front = createServer(app);
 const urlOf = (server: typeof drive) => `http://127.0.0.1:${(server.address() as any).port}`;
 const nextCall = async () => (await once(drive, 'request'))[1] as ServerResponse;
 const read = (start: number, end: number, signal?: AbortSignal) =>
-  download(createDriveClient(urlOf(drive), tokens, 290_000), 'id', start, end, signal);
+  download(
+    createDriveClient(urlOf(drive), tokens, 290_000),
+    { id: 'id', size: String(SIZE) },
+    start,
+    end,
+    signal,
+  );
 const content: any = { file: { name: 'a', mimeType: 'video/mp4', size: SIZE }, version: '1', read };
 
 let calls = 0;
@@ -89,6 +95,27 @@ test('a download that keeps breaking goes on for as long as it gains', async () 
   drive.on('request', byteByByte);
   const chunks = await Array.fromAsync(read(0, 8)).finally(() => drive.off('request', byteByByte));
   expect(chunks.join('')).toBe('aaaaaaaa');
+});
+
+test('bytes of another size are not passed off as the file', async () => {
+  const first = read(0, SIZE).next();
+  (await nextCall()).writeHead(206, { 'content-range': `bytes 0-0/${SIZE + 1}` }).end('a');
+  await expect(first).rejects.toThrow(/was replaced/);
+});
+
+test('a download does not go on into the bytes that replaced its file', async () => {
+  const file = { id: 'id', size: '2', md5Checksum: 'old' };
+  const chunks = download(createDriveClient(urlOf(drive), tokens, 290_000), file, 0, 2);
+  const first = chunks.next();
+  const broken = (await nextCall()).writeHead(206, { 'content-length': 2 });
+  broken.write('a');
+  await first;
+  const rest = chunks.next();
+  broken.destroy();
+  (await nextCall()).writeHead(206).end('B');
+  const now = JSON.stringify({ ...file, md5Checksum: 'new' });
+  (await nextCall()).writeHead(200, { 'content-type': 'application/json' }).end(now);
+  await expect(rest).rejects.toThrow(/was replaced/);
 });
 
 test.each([

@@ -1,8 +1,10 @@
 import { addAbortListener } from 'node:events';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { DrivegateError } from '../core/errors.js';
 import type { DriveClient } from './client.js';
 import { GoogleFailure } from './failure.js';
+import { getFile, type DriveFile } from './files.js';
 
 /** How long Drive may keep a reader waiting for its next bytes. */
 const SILENCE_MS = 15_000;
@@ -10,6 +12,8 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 
 interface Reply {
   status: number;
+  /** The whole file's, if Drive says. */
+  size: string | undefined;
   data: Readable;
   connection: AbortController;
 }
@@ -56,9 +60,11 @@ function request(
           validateStatus: () => true,
         },
       );
-      if (reply.status < 300) return { status: reply.status, data: reply.data, connection };
-      const retryAfter = new Headers(reply.headers as Record<string, string>).get('retry-after');
-      throw new GoogleFailure(reply.status, await text(reply.data), retryAfter);
+      const { status, data } = reply;
+      const replied = new Headers(reply.headers as Record<string, string>);
+      const size = /\/(\d+)$/.exec(replied.get('content-range') ?? '')?.[1];
+      if (status < 300) return { status, size, data, connection };
+      throw new GoogleFailure(status, await text(data), replied.get('retry-after'));
     };
     return within(timeout, connection, ask()).catch((error: unknown) => {
       if (signal.aborted) return undefined;
@@ -77,17 +83,23 @@ async function* chunksOf({ data, connection }: Reply): AsyncGenerator<Buffer> {
   }
 }
 
+const replaced = (): DrivegateError =>
+  new DrivegateError('unavailable', 'The file was replaced while it was being read. Ask again.', {
+    retryAfter: 1,
+  });
+
 /**
- * The bytes from `start` up to but not including `end`. A broken download goes on where it broke.
- * When `signal` aborts or the reader stops, the connection to Drive is closed at once.
+ * The bytes from `start` up to but not including `end`. A broken download goes on where it broke,
+ * unless the file was overwritten meanwhile. When `signal` aborts or the reader stops, the connection to Drive is closed at once.
  */
 export async function* download(
   drive: DriveClient,
-  fileId: string,
+  given: DriveFile | string,
   start: number,
   end: number,
   signal: AbortSignal = new AbortController().signal,
 ): AsyncGenerator<Buffer> {
+  const file: DriveFile = typeof given === 'string' ? { id: given } : given;
   let position = start;
   for (let failures = 1; position < end; failures++) {
     signal.throwIfAborted();
@@ -97,7 +109,12 @@ export async function* download(
     const timer = setTimeout(() => attempt.abort(), drive.deadline.timeout(MAX_TIMER_MS)).unref();
     try {
       const range = `bytes=${position}-${end - 1}`;
-      const reply = await unlessAborted(signal, request(drive, fileId, range, attempt.signal));
+      const reply = await unlessAborted(signal, request(drive, file.id, range, attempt.signal));
+      if (reply?.size && reply.size !== (file.size ?? reply.size)) throw replaced();
+      if (reply && position > start && file.md5Checksum) {
+        const now = await unlessAborted(signal, getFile(drive, file.id));
+        if (now?.md5Checksum !== file.md5Checksum) throw replaced();
+      }
       // A 200 starts from the first byte, whatever was asked.
       let offset = reply?.status === 206 ? position : 0;
       for await (const chunk of reply ? chunksOf(reply) : []) {
