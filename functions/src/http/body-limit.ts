@@ -5,6 +5,7 @@ import { lazy } from '../core/async.js';
 import { codeOf, DrivegateError } from '../core/errors.js';
 import { inUnits, limits } from '../core/limits.js';
 import { servedName } from '../settings/exported-names.js';
+import { hideBodyType } from './body-type.js';
 
 interface BodyLimit {
   bytes: number;
@@ -111,6 +112,7 @@ export function limitBodies(): void {
     guarded.add(server);
     const listeners = server.listeners('request') as RequestListener[];
     server.removeAllListeners('request').on('request', (req, res) => {
+      hideBodyType(name, req);
       admit(req, limitOf(name, req.url), () => listeners.forEach((listener) => listener(req, res)));
     });
   });
