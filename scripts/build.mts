@@ -55,6 +55,10 @@ async function bundleFunctions(): Promise<void> {
     entryPoints: ['functions/src/index.ts', 'functions/src/library.ts'],
     bundle: true,
     external: Object.keys(dependencies),
+    // Less to parse. Names stay, so that a stack trace can still be read.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     footer: { js: `/* Includes zod.\n\n${read('node_modules/zod/LICENSE')}*/` },
     outdir: 'functions/lib',
   });
