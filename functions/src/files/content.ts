@@ -32,7 +32,7 @@ export function bytesOf({ drive, stored }: Opened): Content {
   return {
     file: toFile(stored, null),
     version: versionOf(stored),
-    read: (start, end, signal) => download(drive, stored.id, start, end, signal),
+    read: (start, end, signal) => download(drive, stored, start, end, signal),
   };
 }
 

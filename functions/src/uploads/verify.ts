@@ -26,7 +26,7 @@ async function checksum(
     throw new DrivegateError('unavailable', detail, { retryAfter: 60 });
   }
   const hash = createHash('sha256');
-  for await (const chunk of download(drive, file.id, 0, size)) hash.update(chunk);
+  for await (const chunk of download(drive, file, 0, size)) hash.update(chunk);
   return hash.digest('hex');
 }
 
