@@ -138,7 +138,7 @@ export function createEvents(
       .sort((a, b) => a.watchUntil - b.watchUntil);
   }
 
-  /** Stops at the first failure, so that a broken hook costs a request one timeout at most. */
+  /** Stops at the first failure, so that a backlog costs a request one timeout at most. */
   async function repeat(earlier: Pending[]): Promise<void> {
     for (const event of earlier) if (!(await tryToRun(event))) return;
   }
@@ -188,11 +188,14 @@ export function createEvents(
       async attend(event) {
         if (!wants(event.hook)) throw new Error(`This function has no ${event.hook} hook.`);
         if (event.expects === null) return void (await tryToRun(event));
-        const isLastLook = Date.now() >= event.watchUntil;
+        // Never the first, beside which the housekeeping may be finishing an unshare.
+        const isLastLook = Date.now() >= event.watchUntil && event.looks > 1;
         const space = { owner: event.owner, drive: await drives.open(event.owner) };
         const stored = await getFile(space.drive, event.fileId);
         const isGone = !stored || (event.hook === 'afterDelete' && stored.explicitlyTrashed);
         const now = isGone ? null : await describe.one(space, stored);
+        // A delete unshares the file too, and that is no edit's doing.
+        if (now && stored?.explicitlyTrashed) now.public = (JSON.parse(event.file) as File).public;
         if (hasTakenPlace(event, now)) await tryToRun(await confirm(event, now));
         else if (isLastLook) await store.commit([events.write.delete(event)]);
       },
