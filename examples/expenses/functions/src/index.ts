@@ -10,7 +10,7 @@ const db = getFirestore(initializeApp());
 
 /** An id from a client may be anything, and one with a slash would name another document. */
 async function read<T>(collection: string, id: unknown): Promise<T | undefined> {
-  if (typeof id !== 'string' || !/^[\w-]{1,128}$/.test(id)) return undefined;
+  if (typeof id !== 'string' || !/^(?!__)[\w-]{1,128}$/.test(id)) return undefined;
   return (await db.doc(`${collection}/${id}`).get()).data() as T | undefined;
 }
 
