@@ -1,7 +1,8 @@
 import { startDeployment } from '../../dev/deployed/index.js';
+import type { File } from '../../functions/src/library.js';
 import { MIB, peakMiB, resetPeak, residentMiB } from '../memory.js';
-import { connectClient } from './client.js';
-import { makeJob, sha256At } from './job.js';
+import { addUser, request, sendBytes, type Started, type User } from './client.js';
+import { makePayload, sha256At, type Payload } from './payload.js';
 
 export interface LargeReport {
   bytes: number;
@@ -12,14 +13,29 @@ export interface LargeReport {
   downloaded: string | undefined;
 }
 
+const MAX_INTERRUPTIONS = 10;
+
+async function upload(user: User, payload: Payload): Promise<{ file: File; interruptions: number }> {
+  const declared = { name: 'large.bin', size: payload.size, sha256: payload.sha256 };
+  const { id, uploadUrl } = await request<Started>(user, 'POST /api/v1/uploads', declared);
+  for (let interruptions = 0; ; interruptions++) {
+    try {
+      await sendBytes(uploadUrl, payload);
+      return { file: await request(user, `POST /api/v1/uploads/${id}/complete`), interruptions };
+    } catch (error) {
+      if (interruptions === MAX_INTERRUPTIONS) throw error;
+    }
+  }
+}
+
 /** One direct upload that is cut off three times, then downloaded from its public link. */
 export async function largeUpload(bytes: number): Promise<LargeReport> {
   const deployment = await startDeployment();
   try {
-    const client = await connectClient(deployment, 'large@example.com');
-    await client.uploadDirect(makeJob('warm-up.bin', MIB, true));
+    const user = await addUser(deployment, 'large@example.com', true);
+    await upload(user, makePayload('warm-up', MIB));
     const pid = (await deployment.instances('api'))[0]?.pid ?? 0;
-    const job = makeJob('large.bin', bytes, true);
+    const payload = makePayload('large', bytes);
     for (const afterBytes of [1, 3_000_001, 7_777_777]) {
       const skip = Math.floor(bytes / (32 * MIB));
       deployment.google.faults.add({
@@ -31,12 +47,12 @@ export async function largeUpload(bytes: number): Promise<LargeReport> {
 
     resetPeak(pid);
     const before = residentMiB(pid);
-    const file = await client.uploadDirect(job);
+    const { file, interruptions } = await upload(user, payload);
     return {
       bytes: file.size,
-      interruptions: client.retries,
+      interruptions,
       memoryMiB: { before: Math.round(before), peak: Math.round(peakMiB(pid)) },
-      sent: job.sha256,
+      sent: payload.sha256,
       downloaded: await sha256At(file.webContentLink),
     };
   } finally {

@@ -1,18 +1,18 @@
-import { faultRun } from './fault-run.js';
+import { faultRun } from './faults/run.js';
 import { largeUpload } from './large-upload.js';
 
-async function prove([which, seed = '1']: string[]): Promise<boolean> {
-  if (which === 'faults') {
-    const report = await faultRun(Number(seed), 1000);
-    console.log(report);
-    return report.problems.length === 0 && report.faultShare >= 0.2;
+async function prove([which, seed = '1', uploads = '10000']: string[]): Promise<boolean> {
+  if (which === 'faults' && Number.isInteger(Number(seed)) && Number(uploads) > 0) {
+    const report = await faultRun(Number(seed), Number(uploads));
+    console.dir(report, { depth: null });
+    return report.every(({ differences }) => differences.length === 0);
   }
   if (which === 'large') {
     const report = await largeUpload(2 * 1024 ** 3);
     console.log(report);
     return report.downloaded === report.sent && report.interruptions > 0;
   }
-  console.error('Usage: npm run prove -- faults [SEED] | large');
+  console.error('Usage: npm run prove -- faults [SEED [UPLOADS]] | large');
   return false;
 }
 

@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Deployment } from '../../../dev/deployed/index.js';
+import type { CallName } from '../../../dev/google/index.js';
+import { createDice } from './dice.js';
+
+export interface Chaos {
+  /** Ends the faults, once every write that was held back has landed. */
+  stop(): Promise<void>;
+}
+
+const GOOGLE_RATE = 0.1;
+const LATE_RATE = 0.01;
+const OUTAGE_RATE = 0.015;
+const FIRESTORE_RATE = 0.04;
+const FIRESTORE_OUTAGE_RATE = 0.001;
+const LATE_MS = [50, 500, 3000];
+
+const WRITES: CallName[] = [
+  ...(['drive.create', 'drive.update', 'drive.delete', 'drive.share', 'drive.unshare'] as const),
+  ...(['drive.upload.start', 'drive.upload.chunk', 'drive.upload.cancel'] as const),
+];
+
+/** Makes Google and Firestore fail at random, in every way that their stand-ins can. */
+export function startChaos({ google, firestore }: Deployment, seed: string): Chaos {
+  const dice = createDice(seed, 'chaos');
+  const times = Infinity;
+
+  google.faults.random({ seed: dice.below(2 ** 32), rate: GOOGLE_RATE });
+  for (const ms of LATE_MS) {
+    const only = (): boolean => dice.chance(LATE_RATE);
+    google.faults.add({ on: WRITES, only, fault: { kind: 'late', ms }, times });
+  }
+  // A request retries most failures by itself. These ask for too long a wait, and so end it.
+  for (const after of [false, true]) {
+    google.faults.add({
+      on: [...WRITES, 'drive.get'],
+      only: () => dice.chance(OUTAGE_RATE / 2),
+      fault: { kind: 'error', status: 503, retryAfter: 120, after },
+      times,
+    });
+  }
+
+  firestore.faults.random({ seed, rate: FIRESTORE_RATE });
+  // Likewise: one collection is out for longer than a request goes on trying.
+  const outages = new Map<string | undefined, number>();
+  firestore.faults.add({
+    kind: 'error',
+    times,
+    match({ collections: [collection], startedAt }) {
+      const isOut = startedAt < (outages.get(collection) ?? 0);
+      if (!isOut && dice.chance(FIRESTORE_OUTAGE_RATE)) outages.set(collection, startedAt + 1500);
+      return isOut;
+    },
+  });
+
+  return {
+    async stop() {
+      google.faults.clear();
+      firestore.faults.release();
+      firestore.faults.clear();
+      await sleep(Math.max(...LATE_MS));
+    },
+  };
+}
