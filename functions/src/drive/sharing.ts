@@ -51,11 +51,16 @@ export async function unshare(drive: DriveClient, file: DriveFile): Promise<void
   }
 }
 
+const UNSHARE_TRIES = 3;
+
 export async function makePrivate(drive: DriveClient, file: DriveFile): Promise<DriveFile> {
-  if (!isPublic(file)) return file;
-  await unshare(drive, file);
-  const after = (await getFile(drive, file.id)) ?? { ...file, permissionIds: [] };
-  if (!isPublic(after)) return after;
+  let current = file;
+  // A share that was on its way can land in between, and looks just like the folder's.
+  for (let tries = 1; tries <= UNSHARE_TRIES && isPublic(current); tries++) {
+    await unshare(drive, current);
+    current = (await getFile(drive, file.id)) ?? { ...file, permissionIds: [] };
+  }
+  if (!isPublic(current)) return current;
   const detail = "The file's folder is public. Stop sharing the folder in Drive.";
   throw new DrivegateError('forbidden', detail);
 }

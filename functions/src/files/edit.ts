@@ -1,7 +1,7 @@
 import type { Drives } from '../connections/drives.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
-import { updateFile, type DriveFile } from '../drive/files.js';
-import { makePrivate, unshare } from '../drive/sharing.js';
+import { getFile, updateFile, type DriveFile } from '../drive/files.js';
+import { isPublic, makePrivate, unshare } from '../drive/sharing.js';
 import type { Events } from '../hooks/after.js';
 import type { Rules } from '../hooks/before.js';
 import type { Describer } from './describe.js';
@@ -9,9 +9,9 @@ import type { Folders, Space } from './folders.js';
 import { mergeMetadata } from './metadata.js';
 import { normalizeName, parseFolder } from './names.js';
 import type { Actor } from './owner.js';
-import { ownFile, toFile, toProperties } from './record.js';
+import { isFileId, ownFile, propertiesOf, toFile, toProperties } from './record.js';
 import type { File, FileChanges } from './schemas.js';
-import { allowSharing, type Sharing } from './sharing.js';
+import type { Sharing } from './sharing.js';
 
 /** Changing and deleting stored files. */
 export interface Editor {
@@ -41,6 +41,7 @@ export function createEditor(parts: EditorParts): Editor {
   const { drives, folders, describe, sharing, rules, events } = parts;
 
   async function apply(
+    actor: Actor,
     space: Space,
     stored: DriveFile,
     changes: FileChanges,
@@ -55,23 +56,32 @@ export function createEditor(parts: EditorParts): Editor {
     const appProperties = {
       ...toProperties(changes.metadata),
       ...(wanted === false && (await sharing.decline(space, stored.id))),
-      ...(wanted && allowSharing(stored)),
+      ...(wanted && (await sharing.allow(stored))),
     };
     const writes = [name, description, parent, ...Object.keys(appProperties)];
     const file = writes.some((value) => value !== undefined)
       ? await updateFile(drive, stored, { name, description, appProperties }, parent)
       : stored;
     if (wanted === undefined) return toFile(file, folder);
+    const hide = async (): Promise<File> => toFile(await makePrivate(drive, file), folder);
     try {
-      return toFile(
-        await (wanted ? sharing.publish(drive, file) : makePrivate(drive, file)),
-        folder,
-      );
+      if (wanted) return toFile(await sharing.publish(drive, file), folder);
+      if (isPublic(stored) || !isPublic(file)) return await hide();
+      // It was shared only a moment ago, so this is a change that no event foresaw.
+      const shared = toFile(file, folder);
+      return await events.around(actor, shared, { ...shared, public: false }, hide);
     } catch (error) {
       if (!hasCode(error, 'sharing_forbidden')) throw error;
       const members = { file: toFile(file, folder) };
       throw new DrivegateError(error.code, error.message, { members });
     }
+  }
+
+  /** A repeated delete finds no file, and finishes what the first left. */
+  async function resumeDelete({ drive, owner }: Space, id: string): Promise<void> {
+    const file = isFileId(id) ? await getFile(drive, id) : undefined;
+    if (file?.explicitlyTrashed && propertiesOf(file).owner === owner) await unshare(drive, file);
+    await events.resumeDelete(owner, id);
   }
 
   return {
@@ -85,7 +95,7 @@ export function createEditor(parts: EditorParts): Editor {
       const metadata = mergeMetadata(before.metadata, changes.metadata);
       const wanted = { ...before, ...changes, metadata };
       return events.around(actor, before, wanted, () =>
-        apply(space, stored, changes, wanted.folder),
+        apply(actor, space, stored, changes, wanted.folder),
       );
     },
 
@@ -93,7 +103,7 @@ export function createEditor(parts: EditorParts): Editor {
       const { owner } = actor;
       const drive = await drives.open(owner);
       const stored = await ownFile(drive, owner, id).catch(async (error: unknown) => {
-        if (hasCode(error, 'not_found')) await events.resumeDelete(owner, id);
+        if (hasCode(error, 'not_found')) await resumeDelete({ owner, drive }, id);
         throw error;
       });
       const before = await describe.one({ owner, drive }, stored);

@@ -19,7 +19,7 @@ export interface Properties {
   links?: string;
   /** A new value each time that the owner makes the file private or deletes it. */
   sharing?: string;
-  /** The value of `sharing` that the owner had seen when they last made the file public. */
+  /** The values of `sharing` that were known when the owner last made the file public. */
   reshared?: string;
   /** The upload that last overwrote the file. */
   upload?: string;
@@ -79,10 +79,12 @@ export function isOwnedBy(file: DriveFile, owner: string, state: Properties['sta
   return !file.trashed && properties.owner === owner && properties.state === state;
 }
 
+/** Shorter words, such as `root` and `generateIds`, mean other things in Drive's paths. */
+export const isFileId = (id: string): boolean => /^[\w-]{16,200}$/.test(id);
+
 /** Someone else's file, one that Drivegate did not store and a missing one all look the same. */
 export async function ownFile(drive: DriveClient, owner: string, id: string): Promise<DriveFile> {
-  // Shorter words, such as `root` and `generateIds`, mean other things in Drive's paths.
-  const file = /^[\w-]{16,200}$/.test(id) ? await getFile(drive, id) : undefined;
+  const file = isFileId(id) ? await getFile(drive, id) : undefined;
   if (!file || !isOwnedBy(file, owner, 'stored')) throw noSuchFile();
   if (propertiesOf(file).drivegate === '1') return file;
   throw misconfigured('The file was stored in a format that this release cannot read.');

@@ -1,16 +1,20 @@
 import { randomBytes } from 'node:crypto';
 import type { Drives } from '../connections/drives.js';
 import type { DriveClient } from '../drive/client.js';
-import { getFile, type DriveFile } from '../drive/files.js';
-import { share, unshare } from '../drive/sharing.js';
-import type { Store } from '../firestore/store.js';
+import { getFile, updateFile, type DriveFile } from '../drive/files.js';
+import { isPublic, share, unshare } from '../drive/sharing.js';
+import type { Store, Stored } from '../firestore/store.js';
 import type { Chore, Scheduled } from '../housekeeping/sweep.js';
 import type { Space } from './folders.js';
 import { propertiesOf, type Properties } from './record.js';
 
 interface Unshare extends Scheduled {
   owner: string;
-  /** Until then, a call to share the file may still be on its way. */
+  /** What the owner's latest unshare writes on the file. */
+  mark: string;
+  /** They have shared the file again since. */
+  reshared: boolean;
+  /** Until then, a write to the file may still be on its way. */
   watchUntil: number;
   expiresAt: number;
 }
@@ -18,7 +22,8 @@ interface Unshare extends Scheduled {
 /**
  * Drive's writes take no precondition, so a share can land after its owner's unshare. The owner
  * therefore leaves a note in Firestore, then a mark on the file, and only then unshares. Whoever
- * shares looks for the note afterwards: one of the two always sees the other.
+ * shares looks for the note afterwards: one of the two always sees the other. Marks can land late
+ * too, so the note has the last word for as long as it is kept.
  */
 export interface Sharing {
   /** Shares unless the owner has declined. `meanwhile` runs beside the look for their note. */
@@ -29,7 +34,9 @@ export interface Sharing {
   ): Promise<DriveFile>;
   /** Leaves the note, and returns the mark. Write that, then unshare what Drive's reply shows. */
   decline(space: Space, fileId: string): Promise<Pick<Properties, 'sharing'>>;
-  /** Looks again for those who shared and died, or whose call Drive took late. */
+  /** What to write before publishing. It lifts the marks so far and no later one, however late. */
+  allow(file: DriveFile): Promise<Pick<Properties, 'reshared'>>;
+  /** Looks again for those who died half way, or whose call Drive took late. */
   readonly chore: Chore<Unshare>;
 }
 
@@ -37,52 +44,85 @@ export interface Sharing {
 const WATCH_MS = 2 * 60_000;
 const KEEP_MS = 8 * 86_400_000;
 
-export function isDeclined(file: DriveFile): boolean {
-  const { sharing, reshared } = propertiesOf(file);
-  return Boolean(file.explicitlyTrashed) || (sharing !== undefined && sharing !== reshared);
+const isLifted = (file: DriveFile, mark: string | undefined): boolean =>
+  mark === undefined || Boolean(propertiesOf(file).reshared?.includes(mark));
+
+const isMarked = (file: DriveFile): boolean =>
+  Boolean(file.explicitlyTrashed) || !isLifted(file, propertiesOf(file).sharing);
+
+const isDeclined = (file: DriveFile, note?: Unshare): boolean =>
+  note
+    ? Boolean(file.explicitlyTrashed) || !(note.reshared || isLifted(file, note.mark))
+    : isMarked(file);
+
+function lifting(file: DriveFile, note?: Unshare): Pick<Properties, 'reshared'> {
+  const marks = [...new Set([propertiesOf(file).sharing, note?.mark])];
+  return marks.every((mark) => isLifted(file, mark)) ? {} : { reshared: marks.join(' ').trim() };
 }
 
-/** Lifts the mark that `file` has, and no later one, however late it is written. */
-export function allowSharing(file: DriveFile): Pick<Properties, 'reshared'> {
-  return isDeclined(file) ? { reshared: propertiesOf(file).sharing } : {};
-}
-
-async function undoIfDeclined(drive: DriveClient, id: string): Promise<DriveFile | undefined> {
-  const file = await getFile(drive, id);
-  if (!file || !isDeclined(file)) return file;
-  await unshare(drive, file);
-  return { ...file, permissionIds: [] };
+function watchFromNow(): Omit<Unshare, 'owner' | 'mark' | 'reshared'> {
+  const now = Date.now();
+  return { dueAt: now, looks: 0, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
 }
 
 export function createSharing(store: Store, drives: Drives): Sharing {
   const notes = store.collection<Unshare>('drivegateUnshares', 1);
 
-  async function checkAfterSharing(drive: DriveClient, file: DriveFile): Promise<DriveFile> {
-    const noted = await notes.get(file.id).catch(() => 'cannot tell');
-    return (noted && (await undoIfDeclined(drive, file.id))) || file;
+  async function checkAfterSharing(drive: DriveClient, shared: DriveFile): Promise<DriveFile> {
+    // Null when Firestore cannot tell. The mark on the file then has to do.
+    const note = await notes.get(shared.id).catch(() => null);
+    const file = note === undefined ? undefined : await getFile(drive, shared.id);
+    if (!file) return shared;
+    if (isDeclined(file, note ?? undefined)) {
+      await unshare(drive, file);
+      return { ...file, permissionIds: [] };
+    }
+    if (note) {
+      await store.commit([
+        notes.write.replace(note, { ...note, ...watchFromNow(), reshared: true }),
+      ]);
+    }
+    return file;
+  }
+
+  const publish: Sharing['publish'] = async (drive, file, meanwhile) => {
+    const shared = await share(drive, file, (current) => !isMarked(current)).catch(
+      async (error: unknown) => {
+        // A call that failed may have shared it all the same.
+        await checkAfterSharing(drive, file).catch(() => undefined);
+        throw error;
+      },
+    );
+    const checked = checkAfterSharing(drive, shared);
+    const other = meanwhile?.(shared);
+    await Promise.allSettled([checked, other]);
+    await other;
+    return checked;
+  };
+
+  /** Makes the file and its marks agree with the note. */
+  async function enforce(note: Stored<Unshare>): Promise<void> {
+    const drive = await drives.open(note.owner);
+    const file = await getFile(drive, note.id);
+    // Read after the file, so that no mark on the file is newer than the note.
+    if (!file || (await notes.get(note.id))?.updateTime !== note.updateTime) return;
+    const marked = (appProperties: Partial<Properties>): Promise<DriveFile> =>
+      updateFile(drive, file, { appProperties });
+    if (isDeclined(file, note)) {
+      await unshare(drive, isMarked(file) ? file : await marked({ sharing: note.mark }));
+    } else if (note.reshared && (isMarked(file) || !isPublic(file))) {
+      await publish(drive, isMarked(file) ? await marked(lifting(file, note)) : file);
+    }
   }
 
   return {
-    async publish(drive, file, meanwhile) {
-      const shared = await share(drive, file, (current) => !isDeclined(current)).catch(
-        async (error: unknown) => {
-          // A call that failed may have shared it all the same.
-          await checkAfterSharing(drive, file).catch(() => undefined);
-          throw error;
-        },
-      );
-      const checked = checkAfterSharing(drive, shared);
-      const other = meanwhile?.(shared);
-      await Promise.allSettled([checked, other]);
-      await other;
-      return checked;
-    },
+    publish,
+    allow: async (file) => lifting(file, await notes.get(file.id)),
 
     async decline({ owner }, fileId) {
-      const now = Date.now();
-      const note = { owner, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
-      await store.commit([notes.write.set(fileId, { ...note, dueAt: now, looks: 0 })]);
-      return { sharing: `declined:${randomBytes(9).toString('base64url')}` };
+      const mark = `declined:${randomBytes(9).toString('base64url')}`;
+      await notes.set(fileId, { owner, mark, reshared: false, ...watchFromNow() });
+      return { sharing: mark };
     },
 
     chore: {
@@ -91,7 +131,7 @@ export function createSharing(store: Store, drives: Drives): Sharing {
       maxLooks: 20,
       async attend(note) {
         const isLastLook = Date.now() >= note.watchUntil;
-        await undoIfDeclined(await drives.open(note.owner), note.id);
+        await enforce(note);
         if (isLastLook) await store.commit([notes.write.delete(note)]);
       },
     },

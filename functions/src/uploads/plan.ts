@@ -3,7 +3,6 @@ import type { DriveFile } from '../drive/files.js';
 import { mergeMetadata, replacing } from '../files/metadata.js';
 import type { Actor } from '../files/owner.js';
 import { toFile, toProperties } from '../files/record.js';
-import { allowSharing } from '../files/sharing.js';
 import type { Upload as Proposal } from '../hooks/hooks.js';
 import type { Write } from '../firestore/store.js';
 import type { Job } from './job.js';
@@ -38,7 +37,7 @@ function planOverwrite(
   const shared = input.public === undefined && decided.public ? null : decided.public;
   const description = decided.description || (input.description === undefined ? undefined : '');
   const changes = input.metadata ? replacing(file.metadata, decided.metadata) : decided.metadata;
-  const appProperties = { ...toProperties(changes), ...(shared && allowSharing(stored)) };
+  const appProperties = toProperties(changes);
   return {
     plan: { ...planNewFile(decided), description, appProperties },
     public: shared,
@@ -74,5 +73,8 @@ export async function destinationOf(
   const destination = { ...fresh, plan, fileId, also: [turn.claim.take(fileId)] };
   if (!turn.existing) return destination;
   const changed = planOverwrite(request, decided, turn.existing);
+  if (changed.public) {
+    Object.assign(changed.plan.appProperties, await job.sharing.allow(turn.existing));
+  }
   return { ...destination, replaces: true, plan: changed.plan, public: changed.public };
 }
