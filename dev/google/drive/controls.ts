@@ -19,6 +19,8 @@ interface AddedFile {
 export interface DriveControls {
   /** The live records, folders included, oldest first. */
   files(owner?: string): DriveFile[];
+  /** Calls `watcher` at the moment that an API call makes, changes, shares or unshares a file. */
+  watch(watcher: (file: DriveFile) => void): void;
   trash(id: string): void;
   restore(id: string): void;
   rename(id: string, name: string): void;
@@ -45,6 +47,7 @@ export function driveControls(store: DriveStore, sessions: UploadSessions): Driv
 
   return {
     files: (owner) => store.files(owner),
+    watch: (watcher) => void store.watchers.add(watcher),
     trash: (id) => void (existing(id).trashed = true),
     restore: (id) => void (existing(id).trashed = false),
     rename: (id, name) => void store.change(existing(id), { name }),

@@ -32,6 +32,7 @@ export async function share(visit: Visit, req: Request): Promise<Reply> {
   }
   file.public = true;
   file.discoverable = permission.allowFileDiscovery;
+  visit.store.announce(file);
   const resource = { kind: 'drive#permission', id: publicPermissionId(file), ...permission };
   return { json: select(resource, fields) };
 }
@@ -43,5 +44,6 @@ export function unshare(visit: Visit, req: Request): Reply {
     throw driveError(404, 'notFound', `Permission not found: ${id}.`);
   }
   file.public = false;
+  visit.store.announce(file);
   return { status: 204 };
 }

@@ -53,6 +53,7 @@ export class DriveStore {
   readonly generatedIds = new Set<string>();
   /** Never shrinks: deleting a file does not free its id. */
   readonly usedIds = new Set<string>();
+  readonly watchers = new Set<(file: DriveFile) => void>();
   readonly #files = new Map<string, DriveFile>();
   readonly #dataDir: string;
   /** Page tokens of an earlier epoch have expired. */
@@ -130,7 +131,7 @@ export class DriveStore {
     });
     this.usedIds.add(id);
     this.#files.set(id, file);
-    return file;
+    return this.announce(file);
   }
 
   change(file: DriveFile, changes: Partial<DriveFile>, bytes?: StoredBytes): DriveFile {
@@ -140,7 +141,12 @@ export class DriveStore {
     }
     if (changes.parents && changes.parents[0] !== file.parents[0]) file.unflagged = false;
     const stamp = { modifiedTime: new Date().toISOString(), version: ++this.#changes };
-    return Object.assign(file, stamp, changes);
+    return this.announce(Object.assign(file, stamp, changes));
+  }
+
+  announce(file: DriveFile): DriveFile {
+    for (const watcher of this.watchers) watcher(file);
+    return file;
   }
 
   onRevoke(owner: string): void {
