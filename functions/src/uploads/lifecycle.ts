@@ -93,7 +93,7 @@ export async function outcomeOf(job: Job, upload: Upload): Promise<File> {
   if (upload.state === 'done' && events.wants('afterUpload')) await events.deliver(upload.id);
   const stored = await getFile(drive, upload.fileId);
   if (upload.state === 'superseded' && (!upload.replaces || stored?.trashed === false)) {
-    const detail = 'A newer upload of this file has taken over, so these bytes were not stored.';
+    const detail = 'A newer upload or edit of this file took over, so these bytes were not stored.';
     throw new DrivegateError('upload_superseded', detail);
   }
   if (!stored || stored.trashed) throw deletedSince();

@@ -1,11 +1,14 @@
+import { randomUUID } from 'node:crypto';
 import { hasCode } from '../core/errors.js';
 import { getFile, type DriveFile } from '../drive/files.js';
 import { searchFiles } from '../drive/search.js';
 import type { NameClaim } from '../files/name-claims.js';
 import { normalizeName, parseFolder, spellingsOf } from '../files/names.js';
+import type { Actor } from '../files/owner.js';
 import { isOwnedBy, newProperties } from '../files/record.js';
+import type { FileChanges } from '../files/schemas.js';
 import { isAttended, pause } from './attendance.js';
-import type { Job } from './job.js';
+import type { Job, UploadParts } from './job.js';
 import { abandon, finish } from './lifecycle.js';
 import type { Upload } from './record.js';
 
@@ -56,6 +59,25 @@ async function supersede(job: Job, older: Upload): Promise<void> {
     const hasEnded = hasCode(error, 'checksum_mismatch', 'not_found', 'sharing_forbidden');
     if (!hasEnded) throw error;
   });
+}
+
+/**
+ * The hooks allowed an overwrite for the file as it then was. Left open across an edit, it would
+ * bring its bytes into a folder, or under a name or metadata, whose rules forbid them.
+ */
+export async function endOverwritesBefore(
+  parts: UploadParts,
+  { owner, caller }: Actor,
+  fileId: string,
+  { name, folder, metadata }: FileChanges,
+): Promise<void> {
+  if (!caller || !parts.rules.judgesOverwrites || (name ?? folder ?? metadata) === undefined)
+    return;
+  for (const upload of await parts.ledger.unfinished(fileId)) {
+    if (!upload.replaces || upload.owner !== owner) continue;
+    const drive = await parts.drives.open(owner);
+    await supersede({ ...parts, owner, drive, attempt: randomUUID() }, upload);
+  }
 }
 
 /**
