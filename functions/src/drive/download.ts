@@ -90,16 +90,16 @@ const replaced = (): DrivegateError =>
 
 /**
  * The bytes from `start` up to but not including `end`. A broken download goes on where it broke,
- * unless the file was overwritten meanwhile. When `signal` aborts or the reader stops, the connection to Drive is closed at once.
+ * unless the file was overwritten meanwhile. When `signal` aborts or the reader stops, the
+ * connection to Drive is closed at once.
  */
 export async function* download(
   drive: DriveClient,
-  given: DriveFile | string,
+  file: DriveFile,
   start: number,
   end: number,
   signal: AbortSignal = new AbortController().signal,
 ): AsyncGenerator<Buffer> {
-  const file: DriveFile = typeof given === 'string' ? { id: given } : given;
   let position = start;
   for (let failures = 1; position < end; failures++) {
     signal.throwIfAborted();
@@ -110,8 +110,8 @@ export async function* download(
     try {
       const range = `bytes=${position}-${end - 1}`;
       const reply = await unlessAborted(signal, request(drive, file.id, range, attempt.signal));
-      if (reply?.size && reply.size !== (file.size ?? reply.size)) throw replaced();
-      if (reply && position > start && file.md5Checksum) {
+      if (reply?.size && reply.size !== file.size) throw replaced();
+      if (reply && position > start) {
         const now = await unlessAborted(signal, getFile(drive, file.id));
         if (now?.md5Checksum !== file.md5Checksum) throw replaced();
       }
