@@ -3,7 +3,7 @@ export { DrivegateError, type ErrorCode } from './core/errors.js';
 export type { Caller, Identity } from './auth/caller.js';
 export type { Functions } from './functions.js';
 export type { Owner } from './files/owner.js';
-export type { FileEvent, Hooks, Upload, UploadChanges } from './hooks/hooks.js';
+export type * from './hooks/hooks.js';
 export type { OwnerRef } from './operations/trusted.js';
 export type * from './operations/types.js';
 

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { bytesOf, openFile, thumbnailOf } from '../files/content.js';
 import { changesSchema, fields, fileSchema, folderSchema } from '../files/schemas.js';
 import { DEFAULT_THUMBNAIL_SIZE, thumbnailSize } from '../files/schemas.js';
+import { endOverwritesBefore } from '../uploads/overwrite.js';
 import { fileOperation } from './operation.js';
 import { contentSchema, id, nextPageToken, paging } from './shapes.js';
 
@@ -57,8 +58,11 @@ export const updateFile = fileOperation({
   route: { method: 'patch', path: '/v1/files/{id}' },
   input: one.extend(changesSchema.shape),
   output: fileSchema,
-  run: async ({ id: fileId, ...changes }, { editor, actor }) =>
-    editor.update(await actor(), fileId, changes),
+  async run({ id: fileId, ...changes }, context) {
+    const actor = await context.actor();
+    await endOverwritesBefore(context.uploads, actor, fileId, changes);
+    return context.editor.update(actor, fileId, changes);
+  },
 });
 
 export const deleteFile = fileOperation({
