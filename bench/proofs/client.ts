@@ -80,7 +80,9 @@ export async function addUser(
   google.accounts.add({ email });
   const { uid } = google.identity.addUser({ email, emailVerified: true });
   const user = { url, uid, email, token: await google.identity.idToken(uid) };
-  const grant = { serverAuthCode: google.oauth.serverAuthCode(email) };
-  if (connectsDrive) await request(user, 'POST /api/v1/drive', grant);
+  const connect = (): Promise<void> =>
+    request(user, 'POST /api/v1/drive', { serverAuthCode: google.oauth.serverAuthCode(email) });
+  // On a busy machine, an instance's first call to the metadata server can time out.
+  if (connectsDrive) await connect().catch(connect).catch(connect);
   return user;
 }

@@ -15,7 +15,10 @@ export interface LargeReport {
 
 const MAX_INTERRUPTIONS = 10;
 
-async function upload(user: User, payload: Payload): Promise<{ file: File; interruptions: number }> {
+async function upload(
+  user: User,
+  payload: Payload,
+): Promise<{ file: File; interruptions: number }> {
   const declared = { name: 'large.bin', size: payload.size, sha256: payload.sha256 };
   const { id, uploadUrl } = await request<Started>(user, 'POST /api/v1/uploads', declared);
   for (let interruptions = 0; ; interruptions++) {

@@ -72,8 +72,16 @@ function clientOf(
     // A cancel or a rejection frees the key, so a start after one would be another upload.
     if (!session || conduct === 'patient') {
       const sha256 = conduct === 'corrupt' ? '0'.repeat(64) : payload.sha256;
-      session = await request<Started>(user, 'POST /api/v1/uploads', { ...fields, size, sha256 }, label);
-      upload.started = { at: upload.started?.at ?? performance.now(), uploadUrl: session.uploadUrl };
+      session = await request<Started>(
+        user,
+        'POST /api/v1/uploads',
+        { ...fields, size, sha256 },
+        label,
+      );
+      upload.started = {
+        at: upload.started?.at ?? performance.now(),
+        uploadUrl: session.uploadUrl,
+      };
     }
     const { id, uploadUrl } = session;
     if (startsOnly) return;

@@ -13,7 +13,9 @@ export interface Order {
   fields: { name: string };
 }
 
-const { createDrivegate, DrivegateError } = createRequire(__filename)('drivegate') as typeof Library;
+const { createDrivegate, DrivegateError } = createRequire(__filename)(
+  'drivegate',
+) as typeof Library;
 
 const failureRate = Number(process.env.HOOK_FAILURE_RATE);
 

@@ -8,6 +8,7 @@ import { audit } from './audit/index.js';
 import type { Difference } from './audit/reading.js';
 import { auditSharing, wasExposed } from './audit/sharing.js';
 import { startChaos } from './chaos.js';
+import { admission } from './admission.js';
 import { createDice } from './dice.js';
 import type { Evidence, Story } from './evidence.js';
 import { planRun, type Plan } from './plan.js';
@@ -40,7 +41,8 @@ export interface FaultReport {
 }
 
 const AT_ONCE = 48;
-const MOST_KILLS = 50;
+const PROGRESS_EVERY = 250;
+const MOST_KILLS = 25;
 const LEAST_PATHS_PER_KILL = 12;
 const HOUSEKEEPING_EVERY_MS = 2000;
 
@@ -62,7 +64,9 @@ async function playAll(
   stage: Stage,
   seed: string,
   plans: Plan[],
-): Promise<{ stories: Story[] } & Pick<FaultReport, 'beforeHousekeeping' | 'google' | 'firestore'>> {
+): Promise<
+  { stories: Story[] } & Pick<FaultReport, 'beforeHousekeeping' | 'google' | 'firestore'>
+> {
   const { deployment, users } = stage;
   const stories: Story[] = [];
   const counts = { beforeHousekeeping: {}, google: {}, firestore: {} };
@@ -82,11 +86,15 @@ async function playAll(
 
   async function work(): Promise<void> {
     for (const plan of queue) {
-      const ended = stories.push(await play(users[plan.user] as User, plan, stage.shown(plan.name)));
+      await admission();
+      const ended = stories.push(
+        await play(users[plan.user] as User, plan, stage.shown(plan.name)),
+      );
       for (const service of ['google', 'firestore'] as const) {
         const faults = deployment[service].calls.splice(0).map(({ fault }) => fault);
         tally(faults, counts[service]);
       }
+      if (ended % PROGRESS_EVERY === 0) console.error(`${seed}: ${ended} of ${plans.length} paths`);
       if (ended >= plans.length / 2) housekeeping ??= keepHouse();
       if (ended % pathsPerKill === 0) await stage.kill(dice);
     }
@@ -143,7 +151,8 @@ async function runIn(mode: Mode, seed: string, count: number): Promise<FaultRepo
       ...counts,
       kills: stage.kills,
       hooks: { begun: stage.hooks.begun, finished: stage.hooks.runs.length },
-      exposed: stories.filter((each) => wasExposed(each, stage.history.get(each.name) ?? [])).length,
+      exposed: stories.filter((each) => wasExposed(each, stage.history.get(each.name) ?? []))
+        .length,
       differences,
     };
   } finally {

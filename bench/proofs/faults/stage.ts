@@ -84,7 +84,7 @@ export async function openStage(mode: Mode): Promise<Stage> {
     async gather(stories, isFinal) {
       const counters = await readIntegers(deployment, 'drivegateQuotas', 'bytes');
       const accounts = users.map(({ uid, email }) => {
-        const owner = hash('sha256', JSON.stringify(['user', null, uid]), 'base64url');
+        const owner = hash('sha256', JSON.stringify(['firebase', null, uid]), 'base64url');
         const charged = sharedDrive === undefined ? undefined : chargedTo(owner, counters);
         return { uid, owner, drive: sharedDrive ?? email, charged };
       });

@@ -72,7 +72,10 @@ export async function readIntegers(
   return new Map(
     results
       .flatMap(({ document }) => document ?? [])
-      .map(({ name, fields }) => [name.split('/').at(-1) ?? '', Number(fields[field]?.integerValue)]),
+      .map(({ name, fields }) => [
+        name.split('/').at(-1) ?? '',
+        Number(fields[field]?.integerValue),
+      ]),
   );
 }
 

@@ -1,5 +1,13 @@
 import type { Evidence, Exchange, Story, Upload, Version } from '../evidence.js';
-import { arrivalOf, confirmedAt, filesIn, firstSentAt, isConfirmed, isGone, uploadOf } from './reading.js';
+import {
+  arrivalOf,
+  confirmedAt,
+  filesIn,
+  firstSentAt,
+  isConfirmed,
+  isGone,
+  uploadOf,
+} from './reading.js';
 import type { Report } from './reading.js';
 
 /** A refusal must have its cause in what the clients did. */
@@ -67,7 +75,6 @@ export function auditFiles(evidence: Evidence, story: Story, report: Report): vo
   for (const upload of story.uploads) auditUpload(story, upload, versions, report);
   auditOrder(story, versions, report);
   for (const edit of story.edits) {
-
     if (!isConfirmed(edit) && (edit.patient || edit.outcome !== 'unanswered')) {
       report('wrong answer', `The ${edit.kind} got ${edit.detail}`);
     }
@@ -78,7 +85,9 @@ export function auditFiles(evidence: Evidence, story: Story, report: Report): vo
     const last = file.at(-1) as Version;
     const item = evidence.items.get(last.id);
     const isThere = item !== undefined && !last.trashed;
-    const deletion = story.edits.find(({ kind, fileId }) => kind === 'delete' && fileId === last.id);
+    const deletion = story.edits.find(
+      ({ kind, fileId }) => kind === 'delete' && fileId === last.id,
+    );
     if (!last.stored) {
       const upload = uploadOf(story, last);
       const isRefused = upload?.sends.some(({ outcome }) => outcome === 'checksum_mismatch');
@@ -89,7 +98,8 @@ export function auditFiles(evidence: Evidence, story: Story, report: Report): vo
     if (isThere) kept++;
     if (!isThere && !deletion) report('lost', 'It is gone, and nobody deleted it.');
     const wasRestored = file.some(({ trashed }) => trashed);
-    if (isThere && (isGone(deletion) || wasRestored)) report('not deleted', 'It is not in the trash.');
+    if (isThere && (isGone(deletion) || wasRestored))
+      report('not deleted', 'It is not in the trash.');
     const isPlaced = item?.path === path && item.drive === account?.drive;
     if (item && !(isPlaced && item.owner === account?.owner)) {
       report('misplaced', `It is at ${item.path} in ${item.drive}.`);

@@ -38,7 +38,12 @@ function auditEdit(story: Story, edit: Edit, file: Version[], runs: Shown[], rep
   }
 }
 
-export function auditHooks(story: Story, versions: Version[], all: HookRun[], report: Report): void {
+export function auditHooks(
+  story: Story,
+  versions: Version[],
+  all: HookRun[],
+  report: Report,
+): void {
   const stored = versions.filter((version) => version.stored);
   const runsOf = (hook: HookRun['hook'], id: string): Shown[] =>
     all.filter((run) => run.hook === hook && run.file.id === id).map(({ file }) => file);

@@ -13,7 +13,12 @@ function counts(evidence: Evidence, story: Story, upload: Upload): boolean | 'pe
 }
 
 /** A user is charged once for what reached Drive, and for what an upload URL can still take. */
-export function auditQuota(evidence: Evidence, user: number, charged: number, report: Report): void {
+export function auditQuota(
+  evidence: Evidence,
+  user: number,
+  charged: number,
+  report: Report,
+): void {
   let [least, most] = [0, 0];
   for (const story of evidence.stories.filter((each) => each.user === user)) {
     for (const upload of story.uploads) {

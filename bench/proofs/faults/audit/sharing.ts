@@ -48,7 +48,9 @@ function wishesFor(story: Story, file: Version[]): Wish[] {
 
 /** The wishes that no confirmed one has followed. If they disagree, either may have won. */
 function standing(wishes: Wish[]): Wish[] {
-  return wishes.filter(({ until }) => !wishes.some((next) => next.isConfirmed && next.from > until));
+  return wishes.filter(
+    ({ until }) => !wishes.some((next) => next.isConfirmed && next.from > until),
+  );
 }
 
 export function auditSharing(story: Story, versions: Version[], report: Report): void {
