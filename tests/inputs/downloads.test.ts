@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, get, type ServerResponse } from 'node:http';
+import { createServer, get, type IncomingMessage, type ServerResponse } from 'node:http';
 import express from 'express';
 import { createDriveClient } from '../../functions/src/drive/client.js';
 import { download } from '../../functions/src/drive/download.js';
@@ -90,8 +90,10 @@ describe('a reader that leaves ends its download', () => {
 });
 
 test('a download that keeps breaking goes on for as long as it gains', async () => {
-  const byteByByte = (_req: unknown, res: ServerResponse) =>
-    res.writeHead(206, { 'content-length': 100 }).write('a', () => res.destroy());
+  const byteByByte = (req: IncomingMessage, res: ServerResponse) =>
+    req.headers.range
+      ? res.writeHead(206, { 'content-length': 100 }).write('a', () => res.destroy())
+      : res.writeHead(200, { 'content-type': 'application/json' }).end('{"id":"id"}');
   drive.on('request', byteByByte);
   const chunks = await Array.fromAsync(read(0, 8)).finally(() => drive.off('request', byteByByte));
   expect(chunks.join('')).toBe('aaaaaaaa');
@@ -112,7 +114,6 @@ test('a download does not go on into the bytes that replaced its file', async ()
   await first;
   const rest = chunks.next();
   broken.destroy();
-  (await nextCall()).writeHead(206).end('B');
   const now = JSON.stringify({ ...file, md5Checksum: 'new' });
   (await nextCall()).writeHead(200, { 'content-type': 'application/json' }).end(now);
   await expect(rest).rejects.toThrow(/was replaced/);

@@ -103,6 +103,10 @@ export async function* download(
   let position = start;
   for (let failures = 1; position < end; failures++) {
     signal.throwIfAborted();
+    if (position > start) {
+      const now = await unlessAborted(signal, getFile(drive, file.id));
+      if (now?.md5Checksum !== file.md5Checksum) throw replaced();
+    }
     const attempt = new AbortController();
     const listener = addAbortListener(signal, () => attempt.abort());
     // A reader that neither reads nor leaves must not hold the connection for ever.
@@ -111,10 +115,6 @@ export async function* download(
       const range = `bytes=${position}-${end - 1}`;
       const reply = await unlessAborted(signal, request(drive, file.id, range, attempt.signal));
       if (reply?.size && reply.size !== file.size) throw replaced();
-      if (reply && position > start) {
-        const now = await unlessAborted(signal, getFile(drive, file.id));
-        if (now?.md5Checksum !== file.md5Checksum) throw replaced();
-      }
       // A 200 starts from the first byte, whatever was asked.
       let offset = reply?.status === 206 ? position : 0;
       for await (const chunk of reply ? chunksOf(reply) : []) {
