@@ -23,7 +23,6 @@ describeInBrowser('a list of photos', () => {
     await network.send('Network.setCacheDisabled', { cacheDisabled: true });
     await page.reload();
     await until(async () => (await page.locator('img.loaded').count()) === 30);
-    console.log(bytes);
     expect(urls.filter((url) => url.includes('/v1/files'))).toHaveLength(1);
     expect(bytes).toBeGreaterThan(30 * 1000);
     expect(bytes).toBeLessThan(1e6);
