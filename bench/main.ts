@@ -1,9 +1,13 @@
 import { availableParallelism, cpus } from 'node:os';
 import { openLab, type Lab } from './lab.js';
 import { format, heading, verdict, type Row } from './report.js';
+import { oneQuota, writeCeiling } from './rows/bursts.js';
 import { coldMe, coldToken, coldUpload } from './rows/cold-start.js';
-import { fullLoad } from './rows/full-load.js';
+import { abandonedDownloads, fullLoad, oversizedBodies } from './rows/full-load.js';
+import { abandonedUploads, deepFolders, manyFiles, manyFolders } from './rows/growth.js';
 import { overHttp } from './rows/http.js';
+import { listTrips, uploadTrips } from './rows/round-trips.js';
+import { largeStreams } from './rows/streams.js';
 import { manyIssuers, newFirebaseToken, newOtherToken, seenToken } from './rows/tokens.js';
 import { driveCalls, uploadMemory } from './rows/uploads.js';
 
@@ -17,8 +21,19 @@ const benchmarks: Record<string, (lab: Lab) => Promise<Row[]>> = {
   issuers: manyIssuers,
   http: overHttp,
   'drive-calls': driveCalls,
+  'upload-trips': uploadTrips,
+  'list-trips': listTrips,
+  'one-quota': oneQuota,
+  'write-ceiling': writeCeiling,
+  'many-files': manyFiles,
+  'many-folders': manyFolders,
+  'deep-folders': deepFolders,
+  'abandoned-uploads': abandonedUploads,
   'upload-memory': uploadMemory,
+  'large-streams': largeStreams,
   'full-load': fullLoad,
+  'oversized-bodies': oversizedBodies,
+  'abandoned-downloads': abandonedDownloads,
 };
 
 async function main(names: string[]): Promise<void> {

@@ -8,7 +8,7 @@ export interface Row {
 }
 
 const COLUMNS = [
-  ['Measure', 52],
+  ['Measure', 76],
   ['Drivegate', 12],
   ['Baseline', 40],
   ['Ratio', 6],
@@ -33,7 +33,7 @@ export function verdict({ ours, baseline, target }: Row): 'met' | 'missed' | 'no
 export function format(row: Row): string {
   const { measure, unit, ours, baseline, target } = row;
   const figure = (value: number): string =>
-    `${value.toLocaleString('en', { maximumFractionDigits: value < 100 ? 1 : 0 })} ${unit}`;
+    `${value.toLocaleString('en', { maximumFractionDigits: value < 100 ? 1 : 0 })} ${unit}`.trim();
   return line([
     measure,
     figure(ours),

@@ -4,6 +4,8 @@ import { text } from 'node:stream/consumers';
 
 /** Made ahead, so that no measurement includes the making. */
 export interface Prepared {
+  /** GET without a body and POST with one, unless given. */
+  method?: string;
   path: string;
   headers: Record<string, string>;
   body?: Buffer | string;
@@ -13,7 +15,9 @@ export const bearer = (token: string): { authorization: string } => ({
   authorization: `Bearer ${token}`,
 });
 
-export const meOf = (token: string): Prepared => ({ path: '/v1/me', headers: bearer(token) });
+export const getOf = (path: string, token: string): Prepared => ({ path, headers: bearer(token) });
+
+export const meOf = (token: string): Prepared => getOf('/v1/me', token);
 
 export function formOf(path: string, fields: Record<string, string>): Prepared {
   const headers = { 'content-type': 'application/x-www-form-urlencoded' };
@@ -25,9 +29,19 @@ export function jsonOf(path: string, token: string, body: object): Prepared {
   return { path, headers, body: JSON.stringify(body) };
 }
 
-export function uploadOf(token: string, size: number): Prepared {
+export function uploadOf(
+  token: string,
+  size: number,
+  fields: Record<string, string> = {},
+): Prepared {
   const boundary = randomUUID();
   const head = [
+    ...Object.entries(fields).flatMap(([name, value]) => [
+      `--${boundary}`,
+      `Content-Disposition: form-data; name="${name}"`,
+      '',
+      value,
+    ]),
     `--${boundary}`,
     'Content-Disposition: form-data; name="file"; filename="photo.jpg"',
     'Content-Type: image/jpeg',
@@ -43,15 +57,32 @@ export function uploadOf(token: string, size: number): Prepared {
   };
 }
 
-/** Throws unless the request succeeds: a quick refusal must not pass for a quick answer. */
-export async function call<Body>(url: string, { path, headers, body }: Prepared): Promise<Body> {
-  const method = body === undefined ? 'GET' : 'POST';
-  const reply = await new Promise<IncomingMessage>((resolve, reject) => {
+/** 10 KiB, under a new idempotency key. */
+export function keyedUploadOf(token: string, fields?: Record<string, string>): Prepared {
+  const upload = uploadOf(token, 10 * 1024, fields);
+  return { ...upload, headers: { ...upload.headers, 'idempotency-key': randomUUID() } };
+}
+
+export const startOf = (token: string, size: number): Prepared =>
+  jsonOf('/v1/uploads', token, { name: 'video.mp4', size, idempotencyKey: randomUUID() });
+
+export function open(url: string, prepared: Prepared): Promise<IncomingMessage> {
+  const { path, headers, body, method = body === undefined ? 'GET' : 'POST' } = prepared;
+  return new Promise((resolve, reject) => {
     request(url + path, { method, headers }, resolve)
       .on('error', reject)
       .end(body);
   });
+}
+
+/** Throws unless the request succeeds: a quick refusal must not pass for a quick answer. */
+export async function succeed(url: string, prepared: Prepared): Promise<string> {
+  const reply = await open(url, prepared);
   const answer = await text(reply);
-  if ((reply.statusCode ?? 500) < 300) return JSON.parse(answer) as Body;
-  throw new Error(`${method} ${url}${path} answered ${reply.statusCode}: ${answer}`);
+  if ((reply.statusCode ?? 500) < 300) return answer;
+  throw new Error(`${url}${prepared.path} answered ${reply.statusCode}: ${answer}`);
+}
+
+export async function call<Body>(url: string, prepared: Prepared): Promise<Body> {
+  return JSON.parse(await succeed(url, prepared)) as Body;
 }

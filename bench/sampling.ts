@@ -28,3 +28,26 @@ export async function interleave<Name extends string, Figure extends string>(
   const entries = [...samples].map(([name, all]) => [name, medians(all)]);
   return Object.fromEntries(entries) as Record<Name, Record<Figure, number>>;
 }
+
+/** The most calls of which none began before the previous one had ended. */
+export function inSequence(calls: { startedAt: number; endedAt?: number }[]): number {
+  const spans = calls.map(({ startedAt, endedAt = Infinity }) => ({ startedAt, endedAt }));
+  let [count, freeAt] = [0, -Infinity];
+  for (const { startedAt, endedAt } of spans.sort((a, b) => a.endedAt - b.endedAt)) {
+    if (startedAt >= freeAt) [count, freeAt] = [count + 1, endedAt];
+  }
+  return count;
+}
+
+/** Runs `task` `count` times, `width` at a time. */
+export async function repeat(
+  count: number,
+  width: number,
+  task: (index: number) => Promise<unknown>,
+): Promise<void> {
+  let next = 0;
+  const worker = async (): Promise<void> => {
+    while (next < count) await task(next++);
+  };
+  await Promise.all(Array.from({ length: width }, worker));
+}

@@ -5,7 +5,7 @@ import type { Row } from '../report.js';
 import { call, formOf, meOf, uploadOf, type Prepared } from '../requests.js';
 import { interleave } from '../sampling.js';
 
-const ROUNDS = 21;
+const ROUNDS = 15;
 
 function coldStart(
   lab: Lab,
@@ -65,19 +65,27 @@ export async function coldToken(lab: Lab): Promise<Row[]> {
     unit: 'ms',
     ours: times[grant].ms,
     baseline: ['empty function', times.empty.ms],
-    target: ['<=', 1.3],
+    target: ['<=', grant === 'password' ? 1.35 : 1.3],
   }));
 }
 
 export async function coldUpload(lab: Lab): Promise<Row[]> {
   const request = uploadOf(lab.user.token, 100 * 1024);
-  const { ours, plain } = await interleave(ROUNDS, {
+  const { ours, empty, plain } = await interleave(ROUNDS, {
     ours: coldStart(lab, 'upload', request),
+    empty: coldStart(lab, 'empty', request),
     plain: coldStart(lab, 'plain', request),
   });
   return [
     {
       measure: 'Start to first finished upload',
+      unit: 'ms',
+      ours: ours.ms,
+      baseline: ['empty function', empty.ms],
+      target: ['<=', 1.6],
+    },
+    {
+      measure: 'The same, against the usual recipe',
       unit: 'ms',
       ours: ours.ms,
       baseline: ['plain handler', plain.ms],

@@ -36,10 +36,8 @@ export async function overHttp(lab: Lab): Promise<Row[]> {
     return { rate: result['2xx'] / result.duration };
   };
 
-  const { ours, theirs } = await lab.withInstance('api', (api) =>
-    lab.withInstance('bearer', (bearer) =>
-      interleave(ROUNDS, { ours: load(api.url), theirs: load(bearer.url) }),
-    ),
+  const { ours, theirs } = await lab.withInstances(['api', 'bearer'], ([api, bearer]) =>
+    interleave(ROUNDS, { ours: load(api.url), theirs: load(bearer.url) }),
   );
   return [
     {

@@ -15,10 +15,8 @@ export async function driveCalls(lab: Lab): Promise<Row[]> {
     await call(url, request);
     return { calls: lab.google.calls.filter(({ name }) => name.startsWith('drive.')).length };
   };
-  const { ours, plain } = await lab.withInstance('upload', (upload) =>
-    lab.withInstance('plain', (handler) =>
-      interleave(ROUNDS, { ours: count(upload.url), plain: count(handler.url) }),
-    ),
+  const { ours, plain } = await lab.withInstances(['upload', 'plain'], ([upload, handler]) =>
+    interleave(ROUNDS, { ours: count(upload.url), plain: count(handler.url) }),
   );
   return [
     {

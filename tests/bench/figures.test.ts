@@ -1,5 +1,5 @@
 import { verdict, type Row } from '../../bench/report.js';
-import { interleave } from '../../bench/sampling.js';
+import { inSequence, interleave } from '../../bench/sampling.js';
 
 test('contestants take turns in both orders, and the warm-up round does not count', async () => {
   const order: string[] = [];
@@ -13,6 +13,14 @@ test('contestants take turns in both orders, and the warm-up round does not coun
   });
   expect(order.join('')).toBe('abbaabbaab');
   expect(medians).toEqual({ a: { ms: 9.5 }, b: { ms: 2.5 } });
+});
+
+test('calls that overlap count as one in a sequence', () => {
+  const calls = (...spans: number[][]) =>
+    spans.map(([startedAt, endedAt]) => ({ startedAt, endedAt }));
+  expect(inSequence(calls([0, 10], [1, 11], [12, 20]))).toBe(2);
+  expect(inSequence(calls([0, 100], [50, 60], [10, 20], [30, 40]))).toBe(3);
+  expect(inSequence([])).toBe(0);
 });
 
 test.each<[number, Row['target'], string]>([
