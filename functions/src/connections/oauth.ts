@@ -3,6 +3,7 @@ import { DrivegateError, misconfigured } from '../core/errors.js';
 import { send } from '../core/send.js';
 import type { Settings } from '../settings/settings.js';
 import { GoogleFailure, toFailure } from '../drive/failure.js';
+import { adapter } from '../drive/transport.js';
 
 export const DRIVE_FILE_SCOPE = 'https://www.googleapis.com/auth/drive.file';
 
@@ -72,6 +73,7 @@ export function createGoogleOAuth(settings: Settings): GoogleOAuth {
       endpoints: { oauth2AuthBaseUrl: google.authorize, oauth2TokenUrl: google.token },
       // The library would repeat a code, which works once, and knows nothing of our deadline.
       transporterOptions: {
+        adapter,
         timeout: TOKEN_TIMEOUT_MS,
         retryConfig: { retry: 0, noResponseRetries: 0 },
       },

@@ -5,6 +5,7 @@ import { explainDrive } from './explain.js';
 import { isRateLimit, toFailure, type GoogleFailure } from './failure.js';
 import { Pacer, type Turn } from './pacer.js';
 import { createDeadline, MAX_REFUSALS, type Deadline } from './retry.js';
+import { adapter } from './transport.js';
 
 /** One account's access tokens. */
 export interface AccessTokens {
@@ -41,7 +42,9 @@ export interface DriveClient {
 /** A call that hangs should leave time for another. */
 const CALL_TIMEOUT_MS = 15_000;
 
-const loadApi = lazy(async () => (await import('@googleapis/drive')).drive({ version: 'v3' }));
+const loadApi = lazy(async () =>
+  (await import('@googleapis/drive')).drive({ version: 'v3', adapter }),
+);
 
 /** An account's requests share its tokens, and with them its limit on writes. */
 const pacers = new WeakMap<AccessTokens, Pacer>();
