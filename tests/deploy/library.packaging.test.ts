@@ -58,6 +58,9 @@ test('npm start installs, builds and serves a fresh clone, and leaves it clean',
   expect(await run(repository, 'git', 'status', '--porcelain')).toBe('');
 });
 
+const startExample = (cwd: string) =>
+  launch('npm', ['start', '--', '--free-ports'], { cwd, env: firebaseUser });
+
 const pack = lazy(async () => {
   await run(repository, 'node', 'scripts/setup.mjs');
   await run(repository, 'npm', 'pack', '--pack-destination', folder);
@@ -149,15 +152,13 @@ describe.each([
   ],
 ])('%s', (_title, copy, locate) => {
   const functions = join(fs.mkdtempSync(join(folder, 'example-')), 'functions');
-  const start = () =>
-    launch('npm', ['start', '--', '--free-ports'], { cwd: functions, env: firebaseUser });
   let stack: ReturnType<typeof launch>;
   let url: string;
 
   beforeAll(async () => {
     await copy(join(functions, '..'));
     await run(functions, 'npm', 'install', ...quietly, await locate());
-    stack = start();
+    stack = startExample(functions);
     ({ url } = await stack.banner());
   });
   afterAll(() => stack?.stop());
@@ -210,6 +211,25 @@ describe.each([
   test('says what to install when a tool for the local stack is missing', async () => {
     const emulator = join(functions, 'node_modules/@firestore-emulator');
     fs.renameSync(emulator, `${emulator}-hidden`);
-    expect((await start().done).output).toContain('npm install --save-dev @firestore-emulator');
+    expect((await startExample(functions).done).output).toContain(
+      'npm install --save-dev @firestore-emulator',
+    );
   });
+});
+
+test.each([
+  ['expenses', 'listReceipts', 403],
+  ['nightly-report', 'nightlyReport-0', 200],
+])('the %s example compiles against the package, and starts', async (name, own, status) => {
+  const functions = join(folder, name, 'functions');
+  fs.cpSync(join(repository, 'examples', name), join(folder, name), { recursive: true });
+  await run(functions, 'npm', 'install', ...quietly, await pack());
+  const stack = startExample(functions);
+  try {
+    const { url } = await stack.banner();
+    const reply = await send(`${url}/${own}`, await signIn(url), 'POST', { data: null });
+    expect(reply.status).toBe(status);
+  } finally {
+    await stack.stop();
+  }
 });
