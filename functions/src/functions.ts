@@ -2,7 +2,7 @@ import type { CloudEvent, CloudFunction } from 'firebase-functions';
 import { onRequest, type HttpsFunction, type HttpsOptions } from 'firebase-functions/https';
 import { onUserDeleted } from 'firebase-functions/identity';
 import { RESET_VALUE } from 'firebase-functions/options';
-import type { ScheduleFunction } from 'firebase-functions/scheduler';
+import type * as Scheduler from 'firebase-functions/scheduler';
 import { apiEndpoint } from './api.js';
 import { operationCallable, type Callable } from './callable/operation.js';
 import { withCallables } from './callable/routes.js';
@@ -57,7 +57,7 @@ export interface Functions extends Partial<Record<(typeof DRIVE_CALLABLES)[numbe
   /** Takes multipart forms and `upload/call/uploadFile`. Absent with Drive off. */
   upload?: HttpsFunction;
   /** Every 5 minutes, retries failed hooks and clears away abandoned uploads. */
-  housekeeping: ScheduleFunction;
+  housekeeping: Scheduler.ScheduleFunction;
   /** Erases a deleted user's Drive grant and API keys. */
   onUserDeleted: CloudFunction<CloudEvent<unknown>>;
   /** The one separate callable that needs no Drive. Absent with `separateCallables` off. */
@@ -133,8 +133,7 @@ export function createFunctions(services: Services): Functions {
   // Made on first use, so that the scheduler's module adds nothing to the others' cold starts.
   const housekeeping = lazy(() => {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- exports cannot wait for import()
-    const { onSchedule } =
-      require('firebase-functions/scheduler') as typeof import('firebase-functions/scheduler');
+    const { onSchedule } = require('firebase-functions/scheduler') as typeof Scheduler;
     const schedule = { schedule: 'every 5 minutes', maxInstances: 1 };
     const made = onSchedule(
       { ...options('housekeeping', 'scheduled', fileSecrets), ...schedule },
