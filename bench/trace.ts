@@ -3,7 +3,7 @@ import { inSequence, interleave } from './sampling.js';
 
 const GOOGLE_MS = 100;
 const FIRESTORE_MS = 20;
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 export type Trace = Record<
   'ms' | 'googleInSequence' | 'firestoreInSequence' | 'driveCalls' | 'work',

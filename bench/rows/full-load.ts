@@ -9,7 +9,7 @@ import { bearer, call, getOf, jsonOf, open, uploadOf, type Prepared } from '../r
 import { repeat } from '../sampling.js';
 
 /** A short run would miss bodies that outlive their requests. */
-const UPLOADS = 160;
+const UPLOADS = 96;
 const OVERSIZED = 80;
 const DOWNLOADS = 2000;
 

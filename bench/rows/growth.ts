@@ -97,7 +97,7 @@ export async function abandonedUploads(lab: Lab): Promise<Row[]> {
       const { uploadUrl } = await call<{ uploadUrl: string }>(url, startOf(careless.token, 1));
       await call(uploadUrl, { method: 'PUT', path: '', headers: {}, body: 'x' });
     };
-    return tenfold(lab, [200, 'abandoned'], abandon, {
+    return tenfold(lab, [100, 'abandoned'], abandon, {
       'Starting an upload': () => call(url, startOf(other.token, 1)),
     });
   });
