@@ -45,7 +45,6 @@ describe('1 GiB goes up and comes down without being held in memory', () => {
     const script = join(__dirname, 'transfer.mjs');
     const { stdout } = await run(nodes[version], [script, deployed.url, token, path, kind]);
     const { file, downloaded, grownMiB } = JSON.parse(stdout);
-    console.log(kind, grownMiB);
     deployed.google.drive.remove(file.id);
     expect([file.size, file.sha256, downloaded]).toEqual([1024 * MiB, sha256, sha256]);
     // What it does take is garbage that has not been collected yet.
