@@ -3,7 +3,7 @@ import type { Drives } from '../connections/drives.js';
 import type { DriveClient } from '../drive/client.js';
 import { getFile, updateFile, type DriveFile } from '../drive/files.js';
 import { isPublic, share, unshare } from '../drive/sharing.js';
-import type { Store, Stored } from '../firestore/store.js';
+import type { Store } from '../firestore/store.js';
 import type { Chore, Scheduled } from '../housekeeping/sweep.js';
 import type { Space } from './folders.js';
 import { propertiesOf, type Properties } from './record.js';
@@ -12,8 +12,6 @@ interface Unshare extends Scheduled {
   owner: string;
   /** What the owner's latest unshare writes on the file. */
   mark: string;
-  /** They have shared the file again since. */
-  reshared: boolean;
   /** Until then, a write to the file may still be on its way. */
   watchUntil: number;
   expiresAt: number;
@@ -23,7 +21,7 @@ interface Unshare extends Scheduled {
  * Drive's writes take no precondition, so a share can land after its owner's unshare. The owner
  * therefore leaves a note in Firestore, then a mark on the file, and only then unshares. Whoever
  * shares looks for the note afterwards: one of the two always sees the other. Marks can land late
- * too, so the note has the last word for as long as it is kept.
+ * too, so the note's mark is the one that counts for as long as the note is kept.
  */
 export interface Sharing {
   /** Shares unless the owner has declined. `meanwhile` runs beside the look for their note. */
@@ -47,46 +45,27 @@ const KEEP_MS = 8 * 86_400_000;
 const isLifted = (file: DriveFile, mark: string | undefined): boolean =>
   mark === undefined || Boolean(propertiesOf(file).reshared?.includes(mark));
 
-const isMarked = (file: DriveFile): boolean =>
-  Boolean(file.explicitlyTrashed) || !isLifted(file, propertiesOf(file).sharing);
-
-const isDeclined = (file: DriveFile, note?: Unshare): boolean =>
-  note
-    ? Boolean(file.explicitlyTrashed) || !(note.reshared || isLifted(file, note.mark))
-    : isMarked(file);
-
-function lifting(file: DriveFile, note?: Unshare): Pick<Properties, 'reshared'> {
-  const marks = [...new Set([propertiesOf(file).sharing, note?.mark])];
-  return marks.every((mark) => isLifted(file, mark)) ? {} : { reshared: marks.join(' ').trim() };
-}
-
-function watchFromNow(): Omit<Unshare, 'owner' | 'mark' | 'reshared'> {
-  const now = Date.now();
-  return { dueAt: now, looks: 0, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
-}
+const isDeclined = (file: DriveFile, mark = propertiesOf(file).sharing): boolean =>
+  Boolean(file.explicitlyTrashed) || !isLifted(file, mark);
 
 export function createSharing(store: Store, drives: Drives): Sharing {
   const notes = store.collection<Unshare>('drivegateUnshares', 1);
 
   async function checkAfterSharing(drive: DriveClient, shared: DriveFile): Promise<DriveFile> {
-    // Null when Firestore cannot tell. The mark on the file then has to do.
-    const note = await notes.get(shared.id).catch(() => null);
-    const file = note === undefined ? undefined : await getFile(drive, shared.id);
-    if (!file) return shared;
-    if (isDeclined(file, note ?? undefined)) {
-      await unshare(drive, file);
-      return { ...file, permissionIds: [] };
-    }
-    if (note) {
-      await store.commit([
-        notes.write.replace(note, { ...note, ...watchFromNow(), reshared: true }),
-      ]);
-    }
-    return file;
+    // When Firestore cannot tell, the mark on the file has to do.
+    const note = await notes.get(shared.id).catch(() => ({ mark: undefined }));
+    const file = note && (await getFile(drive, shared.id));
+    if (!file || !isDeclined(file, note.mark)) return file ?? shared;
+    await unshare(drive, file);
+    if (!isPublic(file)) return file;
+    // A reshare meanwhile found the file public, and so relied on what was just removed.
+    const after = (await getFile(drive, file.id)) ?? file;
+    const isReshared = !isDeclined(after) && !isDeclined(after, note.mark);
+    return isReshared ? publish(drive, after) : { ...file, permissionIds: [] };
   }
 
   const publish: Sharing['publish'] = async (drive, file, meanwhile) => {
-    const shared = await share(drive, file, (current) => !isMarked(current)).catch(
+    const shared = await share(drive, file, (current) => !isDeclined(current)).catch(
       async (error: unknown) => {
         // A call that failed may have shared it all the same.
         await checkAfterSharing(drive, file).catch(() => undefined);
@@ -100,29 +79,32 @@ export function createSharing(store: Store, drives: Drives): Sharing {
     return checked;
   };
 
-  /** Makes the file and its marks agree with the note. */
-  async function enforce(note: Stored<Unshare>): Promise<void> {
-    const drive = await drives.open(note.owner);
-    const file = await getFile(drive, note.id);
-    // Read after the file, so that no mark on the file is newer than the note.
-    if (!file || (await notes.get(note.id))?.updateTime !== note.updateTime) return;
-    const marked = (appProperties: Partial<Properties>): Promise<DriveFile> =>
-      updateFile(drive, file, { appProperties });
-    if (isDeclined(file, note)) {
-      await unshare(drive, isMarked(file) ? file : await marked({ sharing: note.mark }));
-    } else if (note.reshared && (isMarked(file) || !isPublic(file))) {
-      await publish(drive, isMarked(file) ? await marked(lifting(file, note)) : file);
-    }
+  /** It never shares: the owner may have unshared the file by hand in Drive. */
+  async function enforce(drive: DriveClient, id: string): Promise<void> {
+    const file = await getFile(drive, id);
+    // Read after the file, so that no mark on the file is newer than the note's.
+    const note = await notes.get(id);
+    if (!file || !note || !isDeclined(file, note.mark)) return;
+    await unshare(drive, file);
+    if (!isDeclined(file)) await updateFile(drive, file, { appProperties: { sharing: note.mark } });
   }
 
   return {
     publish,
-    allow: async (file) => lifting(file, await notes.get(file.id)),
 
     async decline({ owner }, fileId) {
+      const now = Date.now();
       const mark = `declined:${randomBytes(9).toString('base64url')}`;
-      await notes.set(fileId, { owner, mark, reshared: false, ...watchFromNow() });
+      const times = { dueAt: now, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
+      await notes.set(fileId, { owner, mark, looks: 0, ...times });
       return { sharing: mark };
+    },
+
+    async allow(file) {
+      const marks = [...new Set([propertiesOf(file).sharing, (await notes.get(file.id))?.mark])];
+      return marks.every((mark) => isLifted(file, mark))
+        ? {}
+        : { reshared: marks.join(' ').trim() };
     },
 
     chore: {
@@ -131,7 +113,7 @@ export function createSharing(store: Store, drives: Drives): Sharing {
       maxLooks: 20,
       async attend(note) {
         const isLastLook = Date.now() >= note.watchUntil;
-        await enforce(note);
+        await enforce(await drives.open(note.owner), note.id);
         if (isLastLook) await store.commit([notes.write.delete(note)]);
       },
     },
