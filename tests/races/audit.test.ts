@@ -134,6 +134,19 @@ test.each<[string, string, (evidence: any) => unknown]>([
   expect(audit(evidence).map((difference) => difference.kind)).toContain(kind);
 });
 
+test.each([
+  [25, 'closed by a late unshare'],
+  [60, 'wrongly private'],
+  [undefined, 'wrongly private'],
+])('a reshare at 40 that is undone by an unshare sent at %s is %s', (lateUnshareSentAt, kind) => {
+  const evidence = sound();
+  evidence.stories[1].edits.push({ kind: 'reshare', fileId: 'unshared', ...told(40) });
+  evidence.hookRuns.push(ran('afterUpdate', 'unshared', { public: true, description: '' }));
+  later('unshared', { at: 41, public: true })(evidence);
+  later('unshared', { public: false, lateUnshareSentAt })(evidence);
+  expect(audit(evidence).map((difference) => difference.kind)).toEqual([kind]);
+});
+
 test('a file that was public for a moment after its unshare counts as exposed', () => {
   const evidence = sound();
   const isExposed = () => wasExposed(evidence.stories[1], evidence.history.get('unshared'));

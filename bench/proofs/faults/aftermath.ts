@@ -30,8 +30,10 @@ export async function startAftermath(deployment: Deployment): Promise<Aftermath>
   async function catchUp(aheadMs: number): Promise<void> {
     const now = Date.now() + aheadMs;
     for (let runs = 0; (await nextDueAt()) <= now; runs++) {
-      const reply = await fetch(url, { method: 'POST', headers: { 'x-ahead-ms': `${aheadMs}` } });
-      if (!reply.ok || runs === MAX_RUNS) throw new Error('The housekeeping does not catch up.');
+      if (runs === MAX_RUNS) throw new Error('The housekeeping does not catch up.');
+      await fetch(url, { method: 'POST', headers: { 'x-ahead-ms': `${aheadMs}` } }).catch(
+        console.error,
+      );
     }
   }
 

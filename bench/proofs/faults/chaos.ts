@@ -1,7 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Deployment } from '../../../dev/deployed/index.js';
-import type { CallName } from '../../../dev/google/index.js';
+import type { Call, CallName } from '../../../dev/google/index.js';
 import { createDice } from './dice.js';
+
+/** A write that Drive carries out only after its caller has lost the connection. */
+export interface LateWrite extends Pick<Call, 'name' | 'path'> {
+  sentAt: number;
+  dueAt: number;
+}
 
 export interface Chaos {
   /** Ends the faults, once every write that was held back has landed. */
@@ -21,13 +27,21 @@ const WRITES: CallName[] = [
 ];
 
 /** Makes Google and Firestore fail at random, in every way that their stand-ins can. */
-export function startChaos({ google, firestore }: Deployment, seed: string): Chaos {
+export function startChaos(
+  { google, firestore }: Deployment,
+  seed: string,
+  onLate: (write: LateWrite) => void,
+): Chaos {
   const dice = createDice(seed, 'chaos');
   const times = Infinity;
 
   google.faults.random({ seed: dice.below(2 ** 32), rate: GOOGLE_RATE });
   for (const ms of LATE_MS) {
-    const only = (): boolean => dice.chance(LATE_RATE);
+    const only = ({ name, path }: Call): boolean => {
+      const [isLate, sentAt] = [dice.chance(LATE_RATE), performance.now()];
+      if (isLate) onLate({ name, path, sentAt, dueAt: sentAt + ms });
+      return isLate;
+    };
     google.faults.add({ on: WRITES, only, fault: { kind: 'late', ms }, times });
   }
   // A request retries most failures by itself. These ask for too long a wait, and so end it.

@@ -41,6 +41,8 @@ export interface Version {
   stored: boolean;
   public: boolean;
   trashed: boolean;
+  /** Set when an unshare that was held back on purpose made this change: when it was sent. */
+  lateUnshareSentAt?: number;
 }
 
 /** A file or folder that is in Drive now. */

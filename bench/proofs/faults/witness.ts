@@ -4,30 +4,44 @@ import type { Deployment } from '../../../dev/deployed/index.js';
 import type { Document } from '../../../dev/firestore/protocol.js';
 import { FOLDER } from '../../../dev/google/drive/store.js';
 import type { GoogleStandIn } from '../../../dev/google/index.js';
+import type { LateWrite } from './chaos.js';
 import type { Item, Story, Version } from './evidence.js';
 
 // Reads the stand-ins themselves, so that nothing here depends on what the functions say.
 
 const DAY_MS = 86_400_000;
+/** How long after its time a timer may fire on a busy machine. */
+const SLACK_MS = 1000;
 
 export interface DriveWatch {
   history: Map<string, Version[]>;
   /** Gives the id of the first file of that name, as soon as its owner could see it. */
   shown(name: string): Promise<string>;
+  expectLate: (write: LateWrite) => void;
 }
 
 export function watchDrive({ drive }: GoogleStandIn): DriveWatch {
   const history = new Map<string, Version[]>();
   const waiting = new Map<string, (id: string) => void>();
+  const lateUnshares: LateWrite[] = [];
   drive.watch((file) => {
     if (file.mimeType === FOLDER) return;
     const { id, name, sha256, description, trashed } = file;
     const stored = file.appProperties.state === 'stored';
-    const version = { at: performance.now(), id, sha256, description, stored, trashed };
-    history.set(name, [...(history.get(name) ?? []), { ...version, public: file.public }]);
+    const [at, versions] = [performance.now(), history.get(name) ?? []];
+    const isUnshared = !file.public && versions.findLast((each) => each.id === id)?.public;
+    const isCause = ({ path, dueAt }: LateWrite): boolean =>
+      path.includes(id) && at > dueAt - 5 && at < dueAt + SLACK_MS;
+    const lateUnshareSentAt = isUnshared ? lateUnshares.find(isCause)?.sentAt : undefined;
+    const version = { at, id, sha256, description, stored, trashed, lateUnshareSentAt };
+    history.set(name, [...versions, { ...version, public: file.public }]);
     if (stored) waiting.get(name)?.(id);
   });
-  return { history, shown: (name) => new Promise((resolve) => waiting.set(name, resolve)) };
+  return {
+    history,
+    shown: (name) => new Promise((resolve) => waiting.set(name, resolve)),
+    expectLate: (write) => void (write.name === 'drive.unshare' && lateUnshares.push(write)),
+  };
 }
 
 export function itemsIn({ drive }: GoogleStandIn): Map<string, Item> {

@@ -14,6 +14,7 @@ export interface Difference {
     | 'left behind'
     | 'wrongly public'
     | 'wrongly private'
+    | 'closed by a late unshare'
     | 'two folders'
     | 'wrong quota'
     | 'hook missed'

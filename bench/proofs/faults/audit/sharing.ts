@@ -60,7 +60,13 @@ export function auditSharing(story: Story, versions: Version[], report: Report):
     if (last.public && (last.trashed || !wishes.some((wish) => wish.public))) {
       report('wrongly public', last.trashed ? 'It is in the trash.' : 'Its owner said private.');
     } else if (!last.public && !last.trashed && wishes.every((wish) => wish.public)) {
-      report('wrongly private', 'Its owner said public.');
+      // Drive cannot refuse such a write, and Drivegate never shares a file unasked.
+      const sentAt = file[file.findLastIndex((each) => each.public) + 1]?.lateUnshareSentAt;
+      const isOvertaken = wishes.some(({ until }) => (sentAt ?? Infinity) < until);
+      report(
+        isOvertaken ? 'closed by a late unshare' : 'wrongly private',
+        'Its owner said public.',
+      );
     }
   }
 }
