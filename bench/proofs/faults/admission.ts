@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const PROBE_MS = 5;
-const MOST_LAG_MS = 40;
+const PROBE_MS = 20;
+const MOST_LAG_MS = 25;
 
 let queue = Promise.resolve();
 
@@ -9,7 +9,7 @@ async function untilResponsive(): Promise<void> {
   for (let lagMs = Infinity; lagMs > MOST_LAG_MS;) {
     const startedAt = performance.now();
     await sleep(PROBE_MS);
-    lagMs = performance.now() - startedAt;
+    lagMs = performance.now() - startedAt - PROBE_MS;
   }
 }
 

@@ -18,7 +18,7 @@ const GOOGLE_RATE = 0.1;
 const LATE_RATE = 0.01;
 const OUTAGE_RATE = 0.015;
 const FIRESTORE_RATE = 0.04;
-const FIRESTORE_OUTAGE_RATE = 0.001;
+const FIRESTORE_OUTAGE = { lastsMs: 1500, everyMs: 15_000 };
 const LATE_MS = [50, 500, 3000];
 
 const WRITES: CallName[] = [
@@ -56,14 +56,14 @@ export function startChaos(
 
   firestore.faults.random({ seed, rate: FIRESTORE_RATE });
   // Likewise: one collection is out for longer than a request goes on trying.
-  const outages = new Map<string | undefined, number>();
+  let outage = { collection: '', startedAt: Date.now() - FIRESTORE_OUTAGE.everyMs / 2 };
   firestore.faults.add({
     kind: 'error',
     times,
-    match({ collections: [collection], startedAt }) {
-      const isOut = startedAt < (outages.get(collection) ?? 0);
-      if (!isOut && dice.chance(FIRESTORE_OUTAGE_RATE)) outages.set(collection, startedAt + 1500);
-      return isOut;
+    match({ collections: [collection = ''], startedAt }) {
+      const sinceMs = startedAt - outage.startedAt;
+      if (sinceMs > FIRESTORE_OUTAGE.everyMs) outage = { collection, startedAt };
+      return sinceMs < FIRESTORE_OUTAGE.lastsMs && collection === outage.collection;
     },
   });
 

@@ -1,5 +1,6 @@
 // The project that the fault run deploys: the library, three hooks and a function of its own.
 import { createRequire } from 'node:module';
+import { getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onRequest } from 'firebase-functions/https';
 import type * as Library from '../../../functions/src/library.js';
@@ -16,6 +17,9 @@ export interface Order {
 const { createDrivegate, DrivegateError } = createRequire(__filename)(
   'drivegate',
 ) as typeof Library;
+
+// A dozen instances would otherwise starve the one process that plays Google and Firestore.
+setPriority(Math.min(getPriority() + 7, 19));
 
 const failureRate = Number(process.env.HOOK_FAILURE_RATE);
 
