@@ -31,7 +31,7 @@ function rebuildOnChange(folders: string[]): void {
 
 if (!(await build())) process.exit(1);
 // The emulator notices the rebuilt files and reloads the functions.
-rebuildOnChange(['functions/src', 'web']);
+rebuildOnChange(['functions/src', 'clients/typescript', 'web']);
 
 // The command takes its words from here, and exists only now that it is built.
 process.argv.splice(2, 0, 'start');

@@ -16,7 +16,7 @@ let running: ReturnType<typeof launch> | undefined;
 beforeEach(() => {
   clone = fs.mkdtempSync(join(tmpdir(), 'clone-'));
   temp = fs.mkdtempSync(join(tmpdir(), 't-'));
-  const folders = ['dev', 'emulator-data', 'functions/src', 'scripts', 'web'];
+  const folders = ['clients/typescript', 'dev', 'emulator-data', 'functions/src', 'scripts', 'web'];
   const files = ['firebase.json', 'package.json', 'tsconfig.json', 'functions/package.json'];
   for (const path of [...folders, ...files]) {
     fs.cpSync(join(packageRoot, path), join(clone, path), { recursive: true });
