@@ -1,7 +1,7 @@
 export default {
   roots: ['<rootDir>/tests'],
   testMatch: ['**/*.test.ts'],
-  // These install from the registry: see jest.packaging.config.mjs.
+  // These are slow, or install from the registry: see jest.packaging.config.mjs.
   testPathIgnorePatterns: ['\\.packaging\\.test\\.ts$'],
   transform: { '\\.ts$': '<rootDir>/tests/support/transform.mjs' },
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'] },
