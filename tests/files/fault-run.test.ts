@@ -11,8 +11,9 @@ test('all is as the clients were told, through faults, kills and owners who cut 
   for (const { answers, google, firestore, kills, hooks, overwrites, folders } of reports) {
     expect(answers.ok).toBeGreaterThan(25);
     for (const kind of ['error', 'drop', 'late']) expect(google[kind]).toBeGreaterThan(0);
-    for (const kind of ['error', 'hang', 'lost', 'late'])
+    for (const kind of ['error', 'hang', 'lost', 'late']) {
       expect(firestore[kind]).toBeGreaterThan(0);
+    }
     expect(kills.atRandom + kills.inHooks).toBeGreaterThan(0);
     expect(hooks.begun).toBeGreaterThan(hooks.finished);
     expect(Math.min(overwrites, folders)).toBeGreaterThan(4);

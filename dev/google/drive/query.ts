@@ -44,11 +44,12 @@ export function parseQuery(q: string, { rootId, namesIgnoreCase }: QueryRules): 
   function textField(field: 'name' | 'mimeType'): Test {
     const fold = (value: string): string =>
       field === 'name' && namesIgnoreCase ? value.toLowerCase() : value;
-    if (!take('contains'))
+    if (!take('contains')) {
       return comparison(
         (file) => fold(file[field]),
         () => fold(text()),
       );
+    }
     // More generous than Drive, which may match only the start of a word.
     const part = text().toLowerCase();
     return (file) => file[field].toLowerCase().includes(part);

@@ -77,13 +77,15 @@ export function createTickets(settings: Settings, oauth: GoogleOAuth): Tickets {
 
     async open(sealed, owner) {
       const ticket = (await tickets.open(sealed))?.value;
-      if (!ticket)
+      if (!ticket) {
         throw refusal('ticket is not the value of drivegate_ticket that this server gave.');
+      }
       if (ticket.owner !== owner) {
         throw new DrivegateError('forbidden', 'Another user began this. Connect Drive again.');
       }
-      if (Date.now() >= ticket.expiresAt)
+      if (Date.now() >= ticket.expiresAt) {
         throw refusal('The ticket has expired. Connect Drive again.');
+      }
       return ticket;
     },
   };

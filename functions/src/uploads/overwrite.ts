@@ -71,8 +71,9 @@ export async function endOverwritesBefore(
   fileId: string,
   { name, folder, metadata }: FileChanges,
 ): Promise<void> {
-  if (!caller || !parts.rules.judgesOverwrites || (name ?? folder ?? metadata) === undefined)
+  if (!caller || !parts.rules.judgesOverwrites || (name ?? folder ?? metadata) === undefined) {
     return;
+  }
   for (const upload of await parts.ledger.unfinished(fileId)) {
     if (!upload.replaces || upload.owner !== owner) continue;
     const drive = await parts.drives.open(owner);

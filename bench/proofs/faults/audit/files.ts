@@ -98,8 +98,9 @@ export function auditFiles(evidence: Evidence, story: Story, report: Report): vo
     if (isThere) kept++;
     if (!isThere && !deletion) report('lost', 'It is gone, and nobody deleted it.');
     const wasRestored = file.some(({ trashed }) => trashed);
-    if (isThere && (isGone(deletion) || wasRestored))
+    if (isThere && (isGone(deletion) || wasRestored)) {
       report('not deleted', 'It is not in the trash.');
+    }
     const isPlaced = item?.path === path && item.drive === account?.drive;
     if (item && !(isPlaced && item.owner === account?.owner)) {
       report('misplaced', `It is at ${item.path} in ${item.drive}.`);

@@ -106,8 +106,9 @@ export function firebaseVerifier(kind: Kind, settings: Settings, getAuth: () => 
       return { claims, reusable: whileValid(claims, keyTrusted) };
     } catch (error) {
       const refusal = REFUSALS[codeOf(error)];
-      if (refusal)
+      if (refusal) {
         return { reason: refusal === BAD_SIGNATURE ? explainBadSignature(value) : refusal };
+      }
       throw adminFailure(error);
     }
   };
