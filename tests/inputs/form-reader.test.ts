@@ -44,6 +44,10 @@ describe('framing', () => {
       ['an empty line first', `\r\n${clean}`],
       ['no last line end', clean.trimEnd()],
       ['spaces after a boundary', clean.replace('b0und\r\n', 'b0und  \r\n')],
+      ['a folded header', clean.replace('"file"; ', '"file";\r\n\t')],
+      ['a comma between parameters', clean.replace('"file"; ', '"file", ')],
+      ['only a space between parameters', clean.replace('"file"; ', '"file" ')],
+      ['spaces around an equals sign', clean.replace('name="public', 'name = "public')],
       ['a last semicolon in a header', clean.replace('"a.txt"', '"a.txt";')],
     ].map(([what, body, type]) => ({ what, body, type })),
   )('$what is read as a clean form is', async ({ body, type }) => {
@@ -63,6 +67,20 @@ describe('framing', () => {
     await expect(read(body)).rejects.toMatchObject(refusal(/LF line ends.*CRLF/));
   });
 
+  test('JSON under the type of a form is named', async () => {
+    await expect(read('{"file":{}}')).rejects.toMatchObject(refusal(/JSON.*FormData/));
+  });
+
+  test('an empty file input is not taken for an empty file', async () => {
+    const sent = (filename: string) =>
+      readParts(
+        part(`name="file"; filename="${filename}"\r\nContent-Type: application/octet-stream`, ''),
+        field('name', 'a.txt'),
+      );
+    await expect(sent('')).rejects.toMatchObject(refusal(/No file was chosen/));
+    expect((await sent('empty.txt')).file).toHaveLength(0);
+  });
+
   test('a part that is glued to the file is not taken for more of the file', async () => {
     const body = form([FILE, parts[0]]).replace('hello\r\n', 'hello');
     await expect(read(body)).rejects.toMatchObject(refusal(/no CRLF before it/));
@@ -75,6 +93,15 @@ describe('text', () => {
     [`filename="x"; filename*=utf-8''caf%C3%A9%20(1)'s.jpg`, "café (1)'s.jpg"],
     [`filename*="UTF-8''caf%C3%A9.jpg"`, 'café.jpg'],
     [`filename*=iso-8859-1''Gr%FC%DFe.txt`, 'Grüße.txt'],
+    [`filename*=UTF-8''caf%C3%A9%20(1).txt; filename="cafe.txt"`, 'café (1).txt'],
+    [`filename=a b.txt; filename*=utf-8''a%20b.txt`, 'a b.txt'],
+    [`filename*=windows-1251''%F4%EE%F2%EE.txt`, 'фото.txt'],
+    ['filename*=caf%C3%A9.txt', 'café.txt'],
+    ['filename="a.txt"; filename*=""', 'a.txt'],
+    [`filename*0*=utf-8''caf%C3; filename*1*=%A9; filename*2=" 100%25.txt"`, 'café 100%25.txt'],
+    [`filename*1="name.txt"; filename*0="O'Neil's "`, "O'Neil's name.txt"],
+    [utf8('filename=Grüße.txt; size=5'), 'Grüße.txt'],
+    ['filename=""a.txt""', 'a.txt'],
     ['filename="5" nails, "new".pdf"', '5" nails, "new".pdf'],
     ['filename="a\\"b"; size="1"', 'a"b'],
     ['filename="a; filename=b"', 'a; filename=b'],
@@ -101,6 +128,9 @@ describe('text', () => {
   test('Latin-1 that does not say so is refused, where it would be stored', async () => {
     const file = part('name="file"; filename="Gr\xfc\xdfe.txt"', 'x');
     await expect(readParts(file)).rejects.toMatchObject(refusal(/filename is not UTF-8/));
+    await expect(
+      readParts(part(`name="file"; filename*=utf-8''Gr%FC%DFe.txt`, 'x')),
+    ).rejects.toMatchObject(refusal(/filename is not UTF-8/));
     await expect(readParts(FILE, field('folder', '\xfc'))).rejects.toMatchObject(
       refusal(/^folder: .*UTF-8/),
     );
@@ -136,6 +166,16 @@ describe('fields', () => {
     ['visibility', 'private', 'public'],
     ['acl', 'private', 'public'],
     ['options', '{"public":false}', 'public'],
+    ['data', '{"file":{"public":false}}', 'public'],
+    ['data', "{'public': False}", 'public'],
+    ['data', 'name=a&public=false', 'public'],
+    ['data', 'Options(isPublic=false)', 'public'],
+    ['%22public%22', 'false', 'public'],
+    ['isPublicFile', 'false', 'public'],
+    ['file_private', '1', 'public'],
+    ['access_level', 'private', 'public'],
+    ['privacyStatus', 'PRIVATE', 'public'],
+    ['x-amz-acl', 'private', 'public'],
     ['overwite', 'true', 'overwrite'],
     ['upsert', 'true', 'overwrite'],
     ['fodler', 'a', 'folder'],
@@ -148,6 +188,31 @@ describe('fields', () => {
     await expect(readParts(FILE, field(name, value))).rejects.toMatchObject(
       refusal(new RegExp(`part named "${meant}"`)),
     );
+  });
+
+  test.each([
+    ['name', 'undefined'],
+    ['folder', 'null'],
+    ['folder', '[object Object]'],
+  ])('%s=%s is not taken for a name', async (name, value) => {
+    await expect(readParts(FILE, field(name, value))).rejects.toMatchObject(
+      refusal(new RegExp(`^${name}: .*held no text`)),
+    );
+  });
+
+  test("a folder loses the line end of a command's output", async () => {
+    expect((await readParts(FILE, field('folder', 'a/b\r\n'))).folder).toBe('a/b');
+  });
+
+  test.each([
+    ['public_id', '0'],
+    ['hasPrivateKey', 'true'],
+    ['publicity', 'false'],
+    ['context', '{"page":{"description":"Home"}}'],
+    ['customerType', 'private'],
+    ['note', 'I set public=false last week'],
+  ])('%s=%s is about something else', async (name, value) => {
+    expect(await readParts(FILE, field(name, value))).toEqual(await readParts(FILE));
   });
 
   test('a field in the URL is refused', async () => {

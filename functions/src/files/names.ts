@@ -51,8 +51,11 @@ export function literalFilename(filename: string): string {
 
 /** The name that a form part's `filename` stands for. React Native and aiohttp encode all of it. */
 export function decodeFilename(filename: string): string {
-  const decoded = decodeWhole(filename);
-  return decoded === undefined ? literalFilename(filename) : withoutPath(decoded);
+  // The last part of a picker's `file://` address is encoded, and its slashes are not.
+  const decoded = decodeWhole(filename) ?? decodeWhole(withoutPath(filename));
+  const name = decoded === undefined ? literalFilename(filename) : withoutPath(decoded);
+  // Code that quotes a name for a library that quotes it again, or that uses single quotes.
+  return name.replace(/^(["'])([^"']+\.\w+)\1$/, '$2');
 }
 
 function faultOf(level: string): string | undefined {

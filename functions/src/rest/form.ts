@@ -19,10 +19,17 @@ function toObject(text: string): unknown {
 /** Any other word is passed on, for the schema to refuse by name. */
 const toBoolean = (text: string): unknown => parseBoolean(text) ?? text;
 
+/** FormData turns any value into text, so a missing one would name the file or its folder. */
+function toName(field: string, text: string): string {
+  if (!/^(undefined|null|\[object \w+\])$/.test(text)) return text;
+  throw invalid(`${field}: is ${quote(text)}, so its variable held no text. Leave the part out.`);
+}
+
 const READERS = new Map<string, (text: string) => unknown>([
-  ['name', String],
+  ['name', (text) => toName('name', text)],
   ['description', String],
-  ['folder', String],
+  // A value that was read from a file or a command has its last line end.
+  ['folder', (text) => toName('folder', text.replace(/\r?\n$/, ''))],
   ['sha256', (text) => text.trim()],
   ['public', toBoolean],
   ['overwrite', toBoolean],
@@ -71,7 +78,7 @@ function filePart(parts: Part[]): Part {
   return part;
 }
 
-/** A part's name and value, and the members of one that holds options as JSON. */
+/** A part's name and value, and the members of one that holds options. */
 function entriesOf({ name, bytes }: Part): [string, string][] {
   const text = bytes.toString('utf8', 0, limits.bodyBytes);
   const json = parseJson(text);
@@ -81,7 +88,14 @@ function entriesOf({ name, bytes }: Part): [string, string][] {
       typeof value === 'string' ? value : quote(value),
     ],
   );
-  return [[name, text], ...members];
+  return [[name, text], ...members, ...switchesIn(name, text)];
+}
+
+/** At any depth, and as Python, Kotlin or a URL print them too: `{'public': False}`, `public=false`. */
+function switchesIn(name: string, text: string): [string, string][] {
+  if (!/^(\{|\w+[=(])/.test(text)) return [];
+  const found = text.matchAll(/\b(\w{1,40})['"]? ?[=:] ?['"]?(true|false)\b/gi);
+  return [...found].map(([, key, value = '']) => [`${name}.${key}`, value]);
 }
 
 function refuseMistakes(unknown: Part[], query: URLSearchParams, fields: Fields): void {
@@ -109,7 +123,7 @@ export async function readUploadForm(
   query = new URLSearchParams(),
 ): Promise<Fields> {
   const parts = await readParts(body, contentType);
-  const { bytes, type, filename, isGarbled } = filePart(parts);
+  const { bytes, type, filename, isGarbled, isUnchosen } = filePart(parts);
   const fields: Fields = {};
   for (const [field, read] of READERS) {
     const part = only(parts, field);
@@ -121,6 +135,8 @@ export async function readUploadForm(
   if (isGarbled && !fields.name) {
     throw invalid('The filename is not UTF-8. Send it in UTF-8, or add a part named "name".');
   }
+  // With `overwrite`, this would empty the file of that name.
+  if (isUnchosen && fields.name) throw invalid('No file was chosen: the part "file" is empty.');
   return {
     file: bytes,
     mimeType: type,

@@ -1,8 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { MIMEType } from 'node:util';
 import busboy from 'busboy';
 import { DrivegateError, quote } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import { mendDisposition } from './disposition.js';
 
 export interface Part {
   name: string;
@@ -10,6 +10,8 @@ export interface Part {
   filename: string | undefined;
   /** True when `filename` has lost characters, by not being UTF-8. */
   isGarbled: boolean;
+  /** True for what a browser sends when no file was chosen. */
+  isUnchosen: boolean;
   /** The Content-Type as it was sent, which may be no media type at all. */
   type: string | undefined;
   /** A view of the body, never a copy. */
@@ -27,6 +29,8 @@ interface Frame {
 const MAX_BOUNDARY = 70;
 const MAX_LOOK_ALIKES = 10_000;
 const MAX_HEAD_BYTES = 16 * 1024;
+/** U+FFFD that was sent as such, and so stands for nothing that we lost. */
+const REPLACEMENT = /\xEF\xBF\xBD|%EF%BF%BD/i;
 const UNENCODED = ['7bit', '8bit', 'binary'];
 
 const malformed = (cause: string): DrivegateError =>
@@ -77,6 +81,10 @@ function findDelimiters(body: Buffer, boundary: string): number[] {
       throw malformed(before.endsWith('\n') ? LINE_ENDS : 'a boundary has no CRLF before it');
     } else if (++lookAlikes > MAX_LOOK_ALIKES) throw malformed(INSIDE_A_PART);
   }
+  // axios and Angular send an object as JSON, whatever Content-Type was set by hand.
+  if (ends.length === 0 && body.toString('latin1', 0, 1) === '{') {
+    throw malformed('its body is JSON. Send a FormData object');
+  }
   throw malformed(
     'it is cut off before its closing boundary, or uses another boundary than Content-Type names',
   );
@@ -91,31 +99,9 @@ function framesOf(body: Buffer, boundary: string): Frame[] {
     const [head = ''] = start.split('\r\n\r\n', 1);
     if (/(?<!\r)\n/.test(head)) throw malformed(LINE_ENDS);
     if (head === start) throw malformed("a part's headers have no empty line after them");
-    return { head: head.trimStart(), rest: part.subarray(head.length + 4) };
+    const unfolded = head.trimStart().replace(/\r\n(?=[ \t])/g, '');
+    return { head: unfolded, rest: part.subarray(head.length + 4) };
   });
-}
-
-const percentEncode = (byte: string): string => `%${byte.charCodeAt(0).toString(16)}`;
-
-/** Alamofire and hand-written clients leave a quote inside a filename as it is. */
-function escapeInnerQuotes(line: string): string {
-  const [, start, filename] = (line.endsWith('"') && /^(.*?; ?filename=")(.*)"$/i.exec(line)) || [];
-  const isLast = filename !== undefined && !/"; ?[\w*-]+=/.test(filename);
-  return isLast ? `${start}${filename.replace(/(?<!\\)"/g, '\\"')}"` : line;
-}
-
-/** Mends the slips that have one reading: busboy would skip such a part without a word. */
-function mendDisposition(line: string): string {
-  // Unity calls a file's part `file`.
-  return escapeInnerQuotes(line.replace(/;$/, ''))
-    .replace(/^([\w-]+): *(file|attachment);/i, '$1: form-data;')
-    .replace(/(; ?filename=)([^";]+)$/i, '$1"$2"')
-    .replace(
-      // React Native leaves brackets and more unescaped here.
-      /(; ?filename\*=)"?([\w-]+'[\w-]*')([^";]*)"?$/i,
-      (_, key: string, charset: string, value: string) =>
-        key + charset + value.replace(/[^\w.%-]/g, percentEncode),
-    );
 }
 
 /** Of this type a part stays bytes. busboy decodes any other, and hides what it could not read. */
@@ -169,7 +155,8 @@ export async function readParts(body: Buffer, contentType = ''): Promise<Part[]>
     return {
       name,
       filename,
-      isGarbled: Boolean(filename?.includes('\uFFFD')) && !isUtf8(Buffer.from(head, 'latin1')),
+      isGarbled: Boolean(filename?.includes('\uFFFD')) && !REPLACEMENT.test(head),
+      isUnchosen: !filename && chunks.length === 0 && /\bfilename=""/i.test(head),
       type: /^content-type:(.*)/im.exec(head)?.[1]?.trim() || undefined,
       // A part is written at once, so it arrives as one chunk.
       bytes: chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks),
