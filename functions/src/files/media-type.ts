@@ -12,11 +12,13 @@ export interface TypeClues {
 
 const UNKNOWN = 'application/octet-stream';
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+$/;
-/** `image`, `png`, `null` or Apple's `public.jpeg`: no media type, but at times an extension. */
-const BARE_WORD = /^[\w.-]*\/?$/;
+/** `image`, `png`, `(null)` or Apple's `public.jpeg`: no media type, but at times an extension. */
+const BARE_WORD = /^([\w.-]*\/?|[(<]null[)>])$/;
 /** What clients send when they do not know. Google's own types would make a folder or a Doc. */
 const GENERIC = [
-  /\*|octet-?stream$|^multipart\/|\/(unknown|undefined|null|binary|(x-|force-)?download)$/,
+  /\*|octet[-_]?stream$|^multipart\/|\/(unknown|undefined|null|(x-)?binary|(x-|force-)?download)$/,
+  // Words that people write for want of a type, or find where they expected an extension.
+  /\/(octet|stream|file|blob|image|photo|video|audio|document)$/,
   /^application\/(x-www-form-urlencoded|x-unknown|vnd\.google-apps\.)/,
   // Office suites that register types of their own for the usual formats.
   /^application\/(wps-office\.|kswps|haansoft)/,
@@ -26,20 +28,42 @@ const GENERIC = [
 const ALIASES: Record<string, string[]> = {
   'application/gzip': ['application/x-gzip'],
   'application/json': ['text/x-json'],
-  'application/pdf': ['application/x-pdf', 'application/acrobat'],
+  'application/pdf': [
+    'application/x-pdf',
+    'application/acrobat',
+    'application/vnd.pdf',
+    'applications/vnd.pdf',
+  ],
   'application/rtf': ['text/rtf'],
+  'application/vnd.ms-excel': [
+    'application/excel',
+    'application/x-excel',
+    'application/msexcel',
+    'application/x-msexcel',
+  ],
   'application/vnd.rar': ['application/x-rar-compressed', 'application/x-rar'],
-  'application/zip': ['application/x-zip-compressed', 'application/x-zip'],
+  'application/zip': [
+    'application/x-zip-compressed',
+    'application/x-zip',
+    'application/x-compressed-zip',
+    'application/zip-compressed',
+  ],
   'audio/aac': ['audio/x-aac', 'audio/vnd.dlna.adts'],
   'audio/flac': ['audio/x-flac'],
-  'audio/mp4': ['audio/x-m4a'],
+  'audio/mp4': ['audio/x-m4a', 'audio/mp4a-latm'],
   'audio/mpeg': ['audio/mp3', 'audio/x-mp3', 'audio/mpeg3', 'audio/x-mpeg'],
   'audio/wav': ['audio/x-wav', 'audio/wave', 'audio/vnd.wave'],
   'image/bmp': ['image/x-ms-bmp', 'image/x-bmp'],
-  'image/jpeg': ['image/pjpeg', 'image/x-citrix-jpeg'],
+  'image/gif': ['image/x-citrix-gif'],
+  'image/jpeg': ['image/pjpeg', 'image/x-citrix-jpeg', 'image/x-citrix-pjpeg'],
   'image/png': ['image/x-png', 'image/x-citrix-png'],
   'image/vnd.microsoft.icon': ['image/x-icon'],
-  'text/csv': ['text/comma-separated-values', 'text/x-comma-separated-values', 'text/x-csv'],
+  'text/csv': [
+    'text/comma-separated-values',
+    'text/x-comma-separated-values',
+    'text/x-csv',
+    'application/x-csv',
+  ],
   'text/markdown': ['text/x-markdown'],
   'text/vcard': ['text/x-vcard'],
   'video/x-msvideo': ['video/vnd.avi', 'video/msvideo'],
@@ -53,6 +77,9 @@ const MISREPORTED = new Map([
   ['application/vnd.ms-excel', /\.(csv|tsv|xlsx)$/i],
   ['application/msword', /\.(rtf|docx)$/i],
   ['application/vnd.ms-powerpoint', /\.pptx$/i],
+  ['application/x-compressed', /\.(zip|7z|rar)$/i],
+  ['application/mp4', /\.(mp4|m4a)$/i],
+  ['text/directory', /\.vcf$/i],
   ['application/zip', /\.(docx|xlsx|pptx|od[tsp]|epub|apk)$/i],
 ]);
 
@@ -60,6 +87,14 @@ const MISREPORTED = new Map([
 const SHORT_SIGNATURES = new Set('aac ac3 arj bmp cpio dmg exe mp1 mp2 mp3 mts ps Z'.split(' '));
 /** The formats that may be all text. Other text only happens to start as they do: `BMW`, `GIFT`. */
 const TEXT_FORMATS = new Set(['pdf', 'rtf', 'ics', 'vcf', 'vtt']);
+
+/** The defaults of forms and of HTTP libraries, which are given to photos too. */
+const DEFAULTS = new Map([
+  ['text/plain', /\.txt$/i],
+  ['application/json', /\.json$/i],
+]);
+/** Extensions that also end a domain or a page's address. Illustrator's files are PDFs inside. */
+const ADDRESS_END = /\.(com|org|php|(?!ai)[a-z]{2})$/i;
 
 const isGeneric = (type: string): boolean => GENERIC.some((pattern) => pattern.test(type));
 const hasExtension = (name: string): boolean => /\.\w+$/.test(name);
@@ -76,7 +111,7 @@ async function standardName(type: string): Promise<string> {
   // Apps build a type from the extension: `image/${extension}`.
   const [, subtype = ''] = type.split('/');
   const isAlsoVideo = /^(audio|video)\/(ogg|3gpp?|webm|mpeg|opus)$/.test(type);
-  return (!isAlsoVideo && /^\w+$/.test(subtype) && (await byExtension(`.${subtype}`))) || type;
+  return (!isAlsoVideo && /^\.?\w+$/.test(subtype) && (await byExtension(`.${subtype}`))) || type;
 }
 
 /** Looks no further than a signature and what follows it, which is binary in a binary format. */
@@ -101,19 +136,23 @@ async function byContent({ head, names }: TypeClues): Promise<string | undefined
 async function guess(clues: TypeClues): Promise<string | undefined> {
   const named = new Set((await Promise.all(clues.names.map(byExtension))).filter(Boolean));
   const [first] = named;
-  if (named.size === 1) return first;
-  // With two answers, one of the names only seems to have an extension: `Invoice from acme.com`.
+  // A name may only seem to have an extension: `Invoice from acme.com`.
+  const isDoubtful = clues.names.some((name) => ADDRESS_END.test(name));
+  if (named.size === 1 && !isDoubtful) return first;
   const found = await byContent(clues);
-  return named.has(found) ? found : (first ?? found);
+  const isPlain = isDoubtful && /^(image|audio|video)\/|\/pdf$/.test(found ?? '');
+  return named.has(found) || isPlain ? found : (first ?? found);
 }
 
-/** Without parameters, quotes, or the copy that a doubled header leaves. */
+/** Without parameters, quotes, a data URL's start, or the copy that a doubled header leaves. */
 function essenceOf(type: string): string {
-  return (type.split(/[;,]/, 1)[0] ?? '').replaceAll('"', '').trim().toLowerCase();
+  const [first = ''] = type.toLowerCase().split(/[;,]/, 1);
+  return first.replace(/["']|^data:/g, '').trim();
 }
 
 /** A file's media type. A specific declared type is believed, under its standard name. */
-export async function detectType(clues: TypeClues): Promise<string> {
+export async function detectType(given: TypeClues): Promise<string> {
+  const clues = { ...given, names: given.names.map((name) => name.trimEnd()) };
   const declared = essenceOf(clues.declared ?? '');
   if (isGeneric(declared)) return (await guess(clues)) ?? UNKNOWN;
   if (BARE_WORD.test(declared)) {
@@ -123,12 +162,12 @@ export async function detectType(clues: TypeClues): Promise<string> {
     const detail = `mimeType: ${quote(clues.declared)} is not a media type.`;
     throw new DrivegateError('invalid_request', detail);
   }
-  if (declared === 'text/plain') {
-    // The default of forms and of many libraries, so it is given to photos too.
-    const isNamedText = clues.names.some((name) => /\.txt$/i.test(name));
-    const mayBeBinary = !isNamedText && clues.head && !startsAsText(clues.head);
-    return (mayBeBinary && (await byContent(clues)) && (await guess(clues))) || declared;
+  const ownExtension = DEFAULTS.get(declared);
+  if (ownExtension && !clues.names.some((name) => ownExtension.test(name))) {
+    const isBinary = clues.head && !startsAsText(clues.head) && (await byContent(clues));
+    if (isBinary) return (await guess(clues)) ?? declared;
   }
+  if (ownExtension) return declared;
   const type = await standardName(declared);
   const telling = clues.names.find((name) => MISREPORTED.get(type)?.test(name));
   return (telling && (await byExtension(telling))) || type;
