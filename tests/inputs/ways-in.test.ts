@@ -99,3 +99,20 @@ test('the OpenAPI document makes no client publish or overwrite unasked', async 
   expect(inQuery(paths['/api/v1/links/{token}'].get)).toEqual(['size', 'download']);
   expect(inQuery(paths['/api/v1/files'].get)).toContain('metadata');
 });
+
+test('a link survives what mail and chat programs add to it, but no change to itself', async () => {
+  const { id } = (await me.upload({ bytes: JPEG, filename: 'a.jpg' })).body;
+  const { url } = (await me.call(`POST /api/v1/files/${id}/links`, { json: {} })).body;
+  const open = (address: string) => world.app.call(`GET ${address}`);
+  const wrapped = `${url.slice(0, -30)}%0D%0A${url.slice(-30)}`;
+  const ends = [').', '&utm_source=mail', '%C2%A0Thanks', '%22%3EPhoto', '%5Cn', ';jsessionid=1'];
+  for (const address of [wrapped, ...ends.map((end) => url + end)]) {
+    expect((await open(address)).bytes).toEqual(JPEG);
+  }
+  for (const end of ['&download=1', '?a=1&amp;download=1', '?a=1?download', '%3Fdownload=1']) {
+    expect((await open(url + end)).headers['content-disposition']).toMatch(/^attachment/);
+  }
+  for (const address of [url.slice(0, -4), `${url}abcd`]) {
+    expect((await open(`${address}&a=1`)).status).toBe(404);
+  }
+});

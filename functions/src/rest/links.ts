@@ -8,14 +8,28 @@ import type { Services } from '../services.js';
 
 const querySchema = z.object({ size: thumbnailSize.optional() });
 
+/**
+ * Mailers and people add fields to a link without looking for its `?`: they start with `&`, write a
+ * second `?`, escape it, or leave HTML's `&amp;`.
+ */
+function withOneQuery(url: string): string {
+  const [path = '', ...fields] = url.replace(/^([^?&]*?)%3F/i, '$1?').split(/\?|&(?:amp;)?/);
+  return fields.length > 0 ? `${path}?${fields.join('&')}` : path;
+}
+
+/** Chat and mail programs take what follows a link for part of it, and wrap a long one. */
+function tokenIn(text: string): string {
+  return (/^[\w.-]*/.exec(text.replace(/[ \r\n]/g, ''))?.[0] ?? '').replace(/\.{1,4}$/, '');
+}
+
 export function addLinkRoute(router: Router, { links }: Services): void {
   router.get('/v1/links/:token', async (req, res) => {
     // The link is the credential, and is meant for other sites' pages.
     res.setHeader('access-control-allow-origin', '*');
     res.removeHeader('access-control-allow-credentials');
     res.setHeader('cross-origin-resource-policy', 'cross-origin');
-    // Chat and mail programs take the punctuation after a link for part of it.
-    const token = req.params.token.replace(/[^\w-]{1,4}$/, '');
+    req.url = withOneQuery(req.url);
+    const token = tokenIn(req.params.token);
     const { size } = parseInput(querySchema, {
       size: searchParamsOf(req).get('size') || undefined,
     });

@@ -11,6 +11,8 @@ const MEDIA = /^(image(?!\/svg)|audio|video)\/|^application\/pdf$/;
 /** Types that files of many extensions have, so that any extension is believed. */
 const DOCUMENT =
   /^text\/(plain|csv|calendar|vcard|markdown)$|^application\/(json|g?zip|rtf|msword|epub\+zip|vnd\.(ms-(excel|powerpoint)$|openxmlformats-|oasis\.))/;
+/** Of those, the types that only open under an extension of their own. */
+const OFFICE = /^text\/csv$|^application\/(rtf|msword|epub|vnd\.)/;
 /** Where the registry's first extension is not the one that systems know. */
 const USUAL_EXTENSIONS = new Map([
   ['audio/mpeg', 'mp3'],
@@ -25,14 +27,17 @@ const familyOf = (type: string): string => type.replace(/^(audio|video)\/.*|(?<=
 /** A name to save a file under: one that is safe as a path, and opens with a double click. */
 export async function savedName(name: string, mimeType: string): Promise<string> {
   // Direction marks can make `fdp.exe` read as `exe.pdf`.
-  const safe = name.replace(/[/\\\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, '_');
+  const safe = (name.trimEnd() || name).replace(/[/\\\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, '_');
   const isMedia = MEDIA.test(mimeType);
   if (!isMedia && !DOCUMENT.test(mimeType)) return safe;
   const suffix = /\.\d?[a-z]\w*$/i.exec(safe)?.[0];
-  if (suffix && !isMedia) return safe;
+  if (suffix && !isMedia && !OFFICE.test(mimeType)) return safe;
   const { extension, lookup } = await import('mime-types');
   const named = suffix && lookup(suffix);
-  if (named && familyOf(named) === familyOf(mimeType)) return safe;
+  // A dot may also be part of a title: `Minutes J.Smith`, `Sales acme.com`.
+  const fits = (type: string): boolean =>
+    isMedia ? familyOf(type) === familyOf(mimeType) : !/\.(com|org)$/i.test(safe);
+  if (named && fits(named)) return safe;
   const usual = USUAL_EXTENSIONS.get(mimeType) ?? extension(mimeType);
   return usual && suffix?.toLowerCase() !== `.${usual}` ? `${safe}.${usual}` : safe;
 }
