@@ -180,6 +180,33 @@ describe('a token form', () => {
     expect(await post(json, 'application/json')).toMatchObject(saying(/not UTF-8/));
   });
 
+  test('takes an address as it is copied, and counts its guesses as one', async () => {
+    const { email } = await world.person();
+    const copies = [`\u202a${email}\u202c`, `mailto:${email}`, `<${email}>`, `"${email}"`];
+    const attempt = async (username: string, password: string) =>
+      (await signIn(encodeURIComponent(username), password)).status;
+    for (const copy of copies) expect(await attempt(copy, demo.password)).toBe(200);
+    for (const copy of [email, ...copies]) await attempt(copy, 'wrong');
+    expect(await attempt(email, demo.password)).toBe(429);
+  });
+
+  test('takes an empty tenant in JSON for none, as in a form', async () => {
+    const json = { grant_type: 'password', username: user.email, password: demo.password };
+    const reply = await world.app.call('POST /token', { json: { ...json, tenant: '' } });
+    expect(reply.status).toBe(200);
+  });
+
+  test('names a credential in the wrong place, and the line break that echo adds', async () => {
+    const basic = (value: string) =>
+      world.app.call(ME, { headers: { authorization: `Basic ${value}` } });
+    const { email } = await world.person();
+    expect((await basic(btoa(`${email}:${demo.password}\n`))).body.detail).toMatch(/line break/);
+    expect((await basic(user.token)).body.detail).toMatch(/is a token.*Bearer/);
+    expect(await post(`grant_type=refresh_token&refresh_token=${user.token}`)).toMatchObject(
+      saying(/is an ID token/),
+    );
+  });
+
   test("names a refresh token's debris", async () => {
     const { refresh_token } = (await signIn(user.email, demo.password)).body;
     const refresh = (token: string) =>

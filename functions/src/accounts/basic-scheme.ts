@@ -9,6 +9,9 @@ export function basicScheme(signIn: SignIn, firebase: Scheme): Scheme {
     name: 'basic',
     accepts: { authorization: 'Basic' },
     async authenticate({ value }, request) {
+      if (/^eyJ[\w-]+\./.test(value)) {
+        return failed('This is a token. Send it as "Bearer <token>".');
+      }
       // OkHttp and Python's requests encode the pair in Latin-1.
       const pair = decodeText(Buffer.from(value, 'base64'), 'latin1') ?? '';
       const colon = pair.indexOf(':');
@@ -19,8 +22,9 @@ export function basicScheme(signIn: SignIn, firebase: Scheme): Scheme {
         const { idToken } = await signIn.withPassword(pair.slice(0, colon), pair.slice(colon + 1));
         return await firebase.authenticate({ value: idToken }, request);
       } catch (error) {
-        if (hasCode(error, 'invalid_grant')) return failed(error.message);
-        throw error;
+        if (!hasCode(error, 'invalid_grant')) throw error;
+        const hint = ' The credentials end in a line break: encode them with printf, not echo.';
+        return failed(error.message + (pair.endsWith('\n') ? hint : ''));
       }
     },
     // The password was checked a moment ago.

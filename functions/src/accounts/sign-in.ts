@@ -69,7 +69,12 @@ export function createSignIn({
           `The tenant ${quote(tenant)} is not listed in DRIVEGATE_TENANTS.`,
         );
       }
-      const email = typedEmail.trim();
+      // Contact cards and mail programs put invisible marks, brackets or a scheme around an address.
+      const email = typedEmail
+        .replace(/[\u200B\u200E\u200F\u202A-\u202E\u2060\u2066-\u2069]/g, '')
+        .trim()
+        .replace(/^<(.*)>$|^"(.*)"$/, '$1$2')
+        .replace(/^mailto:/i, '');
       return throttle({ email, password, tenant }, () =>
         toolkit.signInWithPassword(email, password, tenant),
       );

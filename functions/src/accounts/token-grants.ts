@@ -53,7 +53,9 @@ async function refresh(signIn: SignIn, token: string): Promise<Tokens> {
   return signIn.withRefreshToken(token).catch((error: unknown) => {
     if (!hasCode(error, 'invalid_grant')) throw error;
     // The emulator's refresh tokens are padded base64.
-    const debris = explainDebris(token.replace(/=+$/, ''), 'refresh token');
+    const debris =
+      explainDebris(token.replace(/=+$/, ''), 'refresh token') ??
+      (/^eyJ[\w-]+\./.test(token) && "This is an ID token. Send the reply's refresh_token.");
     throw debris ? new DrivegateError(error.code, debris, { members: error.members }) : error;
   });
 }
@@ -64,7 +66,7 @@ export async function grantTokens(
   passwordGrant: boolean,
 ): Promise<TokenReply> {
   if (typeof fields.grant_type !== 'string') {
-    throw new DrivegateError('invalid_request', 'grant_type is required, once.');
+    throw new DrivegateError('invalid_request', 'grant_type is required, once, in the body.');
   }
   switch (fields.grant_type) {
     case 'password': {
@@ -75,7 +77,7 @@ export async function grantTokens(
         );
       }
       const { username, password, tenant } = parseInput(grantSchemas.password, fields);
-      return toTokenReply(await signIn.withPassword(username, password, tenant));
+      return toTokenReply(await signIn.withPassword(username, password, tenant || undefined));
     }
     case 'refresh_token': {
       const grant = parseInput(grantSchemas.refresh, fields);
