@@ -54,12 +54,29 @@ test.each<[string, string, unknown]>([
     'https://console.firebase.google.com/project/x/firestore/databases/-default-/data',
     '(default)',
   ],
+  ['basicAuth', 'true # for curl', true],
+  ['tenants', 'a # was: b', ['a']],
+  ['folderName', 'Team #1', 'Team #1'],
+  ['maxFileBytes', '10 000 000', 10_000_000],
+  ['corsOrigins', 'https://a.com，https://b.com', ['https://a.com', 'https://b.com']],
+  ['corsOrigins', 'https://a.com/|https://b.com', ['https://a.com', 'https://b.com']],
+  ['publicUrl', 'https://example.com/api/v1/files', 'https://example.com'],
+  [
+    'publicUrl',
+    'http://127.0.0.1:5001/demo-x/us-central1/api',
+    'http://127.0.0.1:5001/demo-x/us-central1',
+  ],
+  ['apiKey', `${KEY},`, KEY],
+  ['oauthClientId', `"client_id":"${CLIENT}",`, CLIENT],
+  ['oauthClientId', `client_secret_${CLIENT}.json`, CLIENT],
   ['issuers', '{"name":"a"}', [{ name: 'a' }]],
 ])('%s=%s', (setting, text, value) => expect(read(setting, text)).toEqual(value));
 
 test.each([
   ['basicAuth', 'ture', /BASIC_AUTH.*boolean/],
   ['maxFileBytes', '10MB', /MAX_FILE_BYTES.*MiB/],
+  ['maxFileBytes', '500.000', /MAX_FILE_BYTES.*without a dot/],
+  ['oauthClientId', `${CLIENT},9${CLIENT}`, /OAUTH_CLIENT_ID: must be one id/],
   ['folderName', 'Gr\ufffd\ufffde', /FOLDER_NAME.*UTF-8/],
   ['corsOrigins', 'localhost:3000', /must be an origin/],
   ['corsOrigins', 'file:///index.html', /must be an origin/],
@@ -69,3 +86,11 @@ test.each([
 ])('%s=%s is refused by its cause', (setting, text, cause) => {
   expect(() => read(setting, text)).toThrow(cause);
 });
+
+test.each(['"GOCSPX-a_b"', '-n GOCSPX-a_b \r\n', '"client_secret":"GOCSPX-a_b",'])(
+  "the client's secret is found in %j",
+  (text) => {
+    const env = { GCLOUD_PROJECT: 'demo-x', DRIVEGATE_OAUTH_CLIENT_SECRET: text };
+    expect(loadSettings(env).oauthClientSecret()).toBe('GOCSPX-a_b');
+  },
+);

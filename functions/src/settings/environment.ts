@@ -29,7 +29,11 @@ function toNumber(setting: string, text: string): unknown {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([KMGT]iB)$/i.exec(text) ?? [];
   const power = BINARY_UNITS.findIndex((known) => known.toLowerCase() === unit.toLowerCase()) + 1;
   if (power > 0 && setting.endsWith('Bytes')) return Math.round(Number(amount) * 1024 ** power);
-  const number = /^\d+$|^\d{1,3}([_,]\d{3})+$/.test(text)
+  // `500.000` is half a million in much of the world, and must not be read as 500.
+  if (/^\d{1,3}\.\d{3}$/.test(text)) {
+    throw misconfigured(`Settings: ${variableName(setting)}: write the number without a dot.`);
+  }
+  const number = /^\d+$|^\d{1,3}([_,\s]\d{3})+$/.test(text)
     ? Number(text.replace(/\D/g, ''))
     : parseJson(text);
   if (typeof number === 'number') return number;
@@ -38,7 +42,7 @@ function toNumber(setting: string, text: string): unknown {
 }
 
 function toList(text: string): string[] {
-  const items = text.replace(/^\[(.*)\]$/s, '$1').split(/[\s,;]+/);
+  const items = text.replace(/^\[(.*)\]$/s, '$1').split(/[\s,;|，；、]+/);
   return items.map(unwrap).filter(Boolean);
 }
 
@@ -60,7 +64,9 @@ export function readVariables(env: NodeJS.ProcessEnv): Record<string, unknown> {
   const values: Record<string, unknown> = {};
   for (const [setting, schema] of Object.entries(settingsSchema.shape)) {
     const name = variableName(setting);
-    const text = unwrap(env[name] ?? '');
+    // `docker --env-file` and CI variables keep a comment. In free text, `#` may be meant.
+    const isFreeText = setting === 'folderName' || setting === 'issuers';
+    const text = unwrap((env[name] ?? '').replace(/\s#.*/g, (end) => (isFreeText ? end : '')));
     // What the Firebase CLI makes of a letter in Windows-1252 or another code page.
     if (text.includes('\uFFFD')) {
       throw misconfigured(`${name} has lost a character. Save .env in the UTF-8 encoding.`);

@@ -20,8 +20,10 @@ export function hostIn(text: string): string {
 export function baseUrlIn(text: string): string {
   const url = webUrl(text);
   if (url?.hostname.endsWith('.cloudfunctions.net')) return url.origin;
-  const page = /\/(\w+-)?api\/(docs|login|health|openapi\.json)\/?([?#].*)?$/;
-  return text.replace(page, '').replace(/\/+$/, '');
+  // The emulator prints each function's address: /PROJECT/REGION/NAME.
+  const emulated = /^(http:\/\/[^/]+\/[\w-]+\/[a-z]+-[a-z]+\d+)\/(\w+-)?(api|token|upload)\/?$/;
+  const page = /\/(\w+-)?api\/(docs|login|health|openapi\.json|v1\/(me|files))\/?([?#].*)?$/;
+  return text.replace(emulated, '$1').replace(page, '').replace(/\/+$/, '');
 }
 
 export function driveIdIn(text: string): string {
@@ -29,14 +31,25 @@ export function driveIdIn(text: string): string {
   return id.exec(text)?.[1] ?? text.replace(/^([\w-]+)\/?(\?.*)?$/, '$1');
 }
 
-/** The console shows a client id as part of a URL, and chat programs make it a link. */
+/** The match, if there is just one: to pick among several would drop the others unseen. */
+function theOne(pattern: RegExp, text: string): string {
+  const [first = text, ...others] = new Set(text.match(pattern));
+  return others.length > 0 ? text : first;
+}
+
+/** From the console's URL, a link that a chat program made, or the client's JSON file or its name. */
 export function clientIdIn(text: string): string {
-  return /(?<=\/)\d+(-\w+)?\.apps\.googleusercontent\.com\b/.exec(text)?.[0] ?? text;
+  return theOne(/(?<=^|[\s/"'=,_])\d+(-\w+)?\.apps\.googleusercontent\.com\b/g, text);
+}
+
+/** From a line of the client's JSON file, or with what `echo` on Windows leaves around it. */
+export function clientSecretIn(text: string): string {
+  return theOne(/\bGOCSPX-[\w-]+/g, text);
 }
 
 /** From a line of the Firebase config object, or a request's URL. */
 export function apiKeyIn(text: string): string {
-  return /(?<=["'=])AIza[\w-]{35}(?![\w-])/.exec(text)?.[0] ?? text;
+  return theOne(/(?<![\w-])AIza[\w-]{35}(?![\w-])/g, text);
 }
 
 /** From the console's address, where the default is `-default-`, or a resource name. */

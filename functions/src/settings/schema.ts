@@ -25,7 +25,11 @@ const origin = text
 const host = text.overwrite(pasted.hostIn).regex(/^[a-z0-9.-]+$/, 'must be a host name');
 const clientId = text
   .overwrite(pasted.clientIdIn)
-  .refine((value) => !value.startsWith('GOCSPX-'), "must be the client's id, not its secret");
+  .refine((value) => !value.startsWith('GOCSPX-'), "must be the client's id, not its secret")
+  .refine(
+    (value) => !/\.googleusercontent\.com.*\.googleusercontent\./.test(value),
+    'must be one id',
+  );
 
 /** Every setting. In the environment, `publicUrl` is spelt `DRIVEGATE_PUBLIC_URL`. */
 export const settingsSchema = z.strictObject({

@@ -13,6 +13,7 @@ import {
 import { deployedNames } from './exported-names.js';
 import { globalPlacement, resolvePlacement, type Placement } from './global-options.js';
 import { refuseOldCli } from './old-cli.js';
+import { clientSecretIn } from './pasted.js';
 import { readPlatform, type Platform } from './platform.js';
 import { settingsSchema } from './schema.js';
 
@@ -115,7 +116,8 @@ export function loadSettings(
     google: googleAddresses(parsed.googleUrl, platform.authEmulatorHost),
     trustedOrigins: new Set([new URL(publicUrl).origin, ...parsed.corsOrigins]),
     sealKeys: rotatingSecret(SEAL_KEYS, env),
-    oauthClientSecret: () => requireSecret(OAUTH_CLIENT_SECRET, env[OAUTH_CLIENT_SECRET]),
+    oauthClientSecret: () =>
+      clientSecretIn(requireSecret(OAUTH_CLIENT_SECRET, env[OAUTH_CLIENT_SECRET])),
   };
   checkCombination(settings);
   return settings;
