@@ -193,11 +193,8 @@ describe('fields', () => {
   test.each([
     ['name', 'undefined'],
     ['folder', 'null'],
-    ['folder', '[object Object]'],
-  ])('%s=%s is not taken for a name', async (name, value) => {
-    await expect(readParts(FILE, field(name, value))).rejects.toMatchObject(
-      refusal(new RegExp(`^${name}: .*held no text`)),
-    );
+  ])('%s=%s is text like any other', async (name, value) => {
+    expect(await readParts(FILE, field(name, value))).toMatchObject({ [name]: value });
   });
 
   test("a folder loses the line end of a command's output", async () => {

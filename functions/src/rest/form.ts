@@ -19,17 +19,11 @@ function toObject(text: string): unknown {
 /** Any other word is passed on, for the schema to refuse by name. */
 const toBoolean = (text: string): unknown => parseBoolean(text) ?? text;
 
-/** FormData turns any value into text, so a missing one would name the file or its folder. */
-function toName(field: string, text: string): string {
-  if (!/^(undefined|null|\[object \w+\])$/.test(text)) return text;
-  throw invalid(`${field}: is ${quote(text)}, so its variable held no text. Leave the part out.`);
-}
-
 const READERS = new Map<string, (text: string) => unknown>([
-  ['name', (text) => toName('name', text)],
+  ['name', String],
   ['description', String],
   // A value that was read from a file or a command has its last line end.
-  ['folder', (text) => toName('folder', text.replace(/\r?\n$/, ''))],
+  ['folder', (text) => text.replace(/\r?\n$/, '')],
   ['sha256', (text) => text.trim()],
   ['public', toBoolean],
   ['overwrite', toBoolean],
