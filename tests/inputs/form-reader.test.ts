@@ -176,6 +176,8 @@ describe('fields', () => {
     ['access_level', 'private', 'public'],
     ['privacyStatus', 'PRIVATE', 'public'],
     ['x-amz-acl', 'private', 'public'],
+    ['type', 'private', 'public'],
+    ['secret', 'true', 'public'],
     ['overwite', 'true', 'overwrite'],
     ['upsert', 'true', 'overwrite'],
     ['fodler', 'a', 'folder'],

@@ -6,7 +6,8 @@ const OTHER_NAMES: Record<string, { opposite?: string; names?: RegExp; switches?
   public: {
     opposite: 'private',
     names: /^(public(ly)?(read|access|accessible)?|visibility)$/,
-    switches: /^(publish(ed)?|shared?|sharing|privacy|access|acl|permissions?|hidden|visible)$/,
+    switches:
+      /^(publish(ed)?|shared?|sharing|privacy|access|acl|permissions?|hidden|secret|visible)$/,
   },
   overwrite: { switches: /^((overwrite|replace)(existing|file)?|override|upsert)$/ },
   folder: { names: /^((sub|parent|target)?folder(name|path|id)?|directory)$/ },
@@ -33,7 +34,8 @@ function asksForPrivacy(name: string, value: string): boolean {
   const isOn = parseBoolean(value);
   if (isOn !== undefined) return (isOn ? /\b(private|confidential)\b/i : /\bpublic\b/i).test(words);
   const isAboutAccess = /\b(access|acl|privacy|visibility|shar(e|ing)|permissions?)\b/i.test(words);
-  return isAboutAccess && /^(private|restricted|authenticated)/i.test(value);
+  // Cloudinary's field for this is just `type`.
+  return (isAboutAccess || words === 'type') && /^(private|restricted|authenticated)/i.test(value);
 }
 
 /**
