@@ -141,3 +141,32 @@ test('an overwrite that says public outlasts an unshare that failed before it', 
   await minutesLater();
   expect(theFile().public).toBe(true);
 });
+
+describe('an overwrite that says private, of a file whose share has not happened yet,', () => {
+  const overwrite = () =>
+    me.upload({ bytes: 'secret', fields: { overwrite: 'true', public: 'false' } });
+
+  test('is not published by a repeat of the upload that Drive would not share', async () => {
+    const fault = { kind: 'error', status: 403, reason: 'publishOutNotPermitted' } as const;
+    world.google.faults.add({ on: 'drive.share', fault });
+    expect((await me.upload({ key: 'k' })).status).toBe(403);
+    await overwrite();
+    expect((await me.upload({ key: 'k' })).body).toMatchObject({ size: 6, public: false });
+
+    expect((await setPublic(true)).body.public).toBe(true);
+    await minutesLater();
+    expect(theFile().public).toBe(true);
+  });
+
+  test('is unshared again if Drive takes that share late', async () => {
+    await me.upload({ fields: { public: 'false' } });
+    const share = hold('drive.share', 'late');
+    world.google.faults.add({ on: 'drive.share', fault: outage });
+    expect((await setPublic(true)).status).toBe(503);
+    await overwrite();
+
+    await share.release();
+    await minutesLater();
+    expect(theFile()).toMatchObject({ size: 6, public: false });
+  });
+});

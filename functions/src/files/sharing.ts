@@ -3,7 +3,7 @@ import type { Drives } from '../connections/drives.js';
 import type { DriveClient } from '../drive/client.js';
 import { getFile, updateFile, type DriveFile } from '../drive/files.js';
 import { isPublic, share, unshare } from '../drive/sharing.js';
-import type { Store } from '../firestore/store.js';
+import type { Store, Write } from '../firestore/store.js';
 import type { Chore, Scheduled } from '../housekeeping/sweep.js';
 import type { Space } from './folders.js';
 import { propertiesOf, type Properties } from './record.js';
@@ -32,6 +32,11 @@ export interface Sharing {
   ): Promise<DriveFile>;
   /** Leaves the note, and returns the mark. Write that, then unshare what Drive's reply shows. */
   decline(space: Space, fileId: string): Promise<Pick<Properties, 'sharing'>>;
+  /**
+   * Declines for an overwrite of a private file, whose share may be unfinished, at no call of its
+   * own: commit `also` with the upload, and send the mark with the bytes.
+   */
+  keepPrivate(owner: string, file: DriveFile): { also: Write[]; mark: Pick<Properties, 'sharing'> };
   /** What to write before publishing. It lifts the marks so far and no later one, however late. */
   allow(file: DriveFile): Promise<Pick<Properties, 'reshared'>>;
   /** Looks again for those who died half way, or whose call Drive took late. */
@@ -47,6 +52,14 @@ const isLifted = (file: DriveFile, mark: string | undefined): boolean =>
 
 const isDeclined = (file: DriveFile, mark = propertiesOf(file).sharing): boolean =>
   Boolean(file.explicitlyTrashed) || !isLifted(file, mark);
+
+const newMark = (): string => `declined:${randomBytes(9).toString('base64url')}`;
+
+function newNote(owner: string): Unshare {
+  const now = Date.now();
+  const times = { dueAt: now, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
+  return { owner, mark: newMark(), looks: 0, ...times };
+}
 
 export function createSharing(store: Store, drives: Drives): Sharing {
   const notes = store.collection<Unshare>('drivegateUnshares', 1);
@@ -93,11 +106,15 @@ export function createSharing(store: Store, drives: Drives): Sharing {
     publish,
 
     async decline({ owner }, fileId) {
-      const now = Date.now();
-      const mark = `declined:${randomBytes(9).toString('base64url')}`;
-      const times = { dueAt: now, watchUntil: now + WATCH_MS, expiresAt: now + KEEP_MS };
-      await notes.set(fileId, { owner, mark, looks: 0, ...times });
-      return { sharing: mark };
+      const note = newNote(owner);
+      await notes.set(fileId, note);
+      return { sharing: note.mark };
+    },
+
+    keepPrivate(owner, file) {
+      if (isPublic(file) || isDeclined(file)) return { also: [], mark: {} };
+      // Not the note's mark: by the time the bytes come, a reshare may have lifted that one.
+      return { also: [notes.write.set(file.id, newNote(owner))], mark: { sharing: newMark() } };
     },
 
     async allow(file) {

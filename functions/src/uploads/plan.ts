@@ -75,6 +75,10 @@ export async function destinationOf(
   const changed = planOverwrite(request, decided, turn.existing);
   if (changed.public) {
     Object.assign(changed.plan.appProperties, await job.sharing.allow(turn.existing));
+  } else if (changed.public === false) {
+    const { also, mark } = job.sharing.keepPrivate(job.owner, turn.existing);
+    destination.also.push(...also);
+    Object.assign(changed.plan.appProperties, mark);
   }
   return { ...destination, replaces: true, plan: changed.plan, public: changed.public };
 }
