@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { DrivegateError } from '../../functions/src/library.js';
-import { useConnectedUser } from '../support/files.js';
+import { outage, useConnectedUser } from '../support/files.js';
 import { logged } from '../support/world.js';
 import {
   eventsOf,
@@ -113,6 +113,14 @@ describe('no edit gets round the rules for a kind of file', () => {
     const file = await user.get(id);
     expect(file).toMatchObject({ folder: 'contracts', public: false });
     expect(file.metadata).toEqual({ status: 'unsigned' });
+  });
+
+  test('a file that is moved in before its upload has shared it stays private', async () => {
+    const upload = () => user.upload({ ...png, idempotencyKey: 'k' });
+    world.google.faults.add({ on: 'drive.share', fault: outage });
+    const { file } = await upload().catch((error) => error);
+    await user.update(file.id, { folder: 'contracts' });
+    expect(await upload()).toMatchObject({ folder: 'contracts', public: false });
   });
 
   test('a file that is labelled goes to its folder, and cannot leave it', async () => {

@@ -3,6 +3,7 @@ import { refusal, refuse, TRANSPORTS, userOf } from './support.js';
 
 function beforeUpload({ upload }: any) {
   if (upload.folder === 'icons' && upload.size > 5) refuse();
+  return upload.type === 'application/pdf' ? { public: false } : undefined;
 }
 
 const { world, me } = useConnectedUser({ options: { hooks: { beforeUpload } } });
@@ -41,4 +42,24 @@ test('it outlasts a new description, and with no rules, a move', async () => {
     expect(await user.complete(started)).toMatchObject({ id, size: large.length });
     await user.delete(id);
   }
+});
+
+test('publishing the file ends an overwrite whose bytes the rules keep private', async () => {
+  const user = userOf(world.app, me);
+  const { id } = await user.upload();
+  const pdf = { name: 'a.txt', mimeType: 'application/pdf', size: large.length, overwrite: true };
+  const started = await user.start(pdf);
+  await user.update(id, { public: true });
+  await user.put(started, large);
+  expect(await user.get(id)).toMatchObject({ mimeType: 'text/plain', size: 5, public: true });
+});
+
+test('it outlasts an edit that is refused, or that repeats what is there', async () => {
+  const { user, id, started } = await startOverwrite();
+  await expect(user.update(id, { folder: '..' })).rejects.toMatchObject({
+    code: 'invalid_request',
+  });
+  await user.update(id, { name: 'a.txt', folder: '/', metadata: {}, public: true });
+  await user.put(started, large);
+  expect(await user.complete(started)).toMatchObject({ id, size: large.length });
 });

@@ -15,6 +15,8 @@ import type { Sharing } from './sharing.js';
 
 /** Changing and deleting stored files. */
 export interface Editor {
+  /** The file before and after `update`, which throws whatever this does. It changes nothing. */
+  preview(actor: Actor, id: string, changes: FileChanges): Promise<{ before: File; wanted: File }>;
   update(actor: Actor, id: string, changes: FileChanges): Promise<File>;
   trash(actor: Actor, id: string): Promise<void>;
 }
@@ -26,6 +28,14 @@ export interface EditorParts {
   sharing: Sharing;
   rules: Rules;
   events: Events;
+}
+
+interface Edit {
+  space: Space;
+  stored: DriveFile;
+  changes: FileChanges;
+  before: File;
+  wanted: File;
 }
 
 function normalize(changes: FileChanges): FileChanges {
@@ -84,16 +94,22 @@ export function createEditor(parts: EditorParts): Editor {
     await events.resumeDelete(owner, id);
   }
 
+  async function judge(actor: Actor, id: string, asked: FileChanges): Promise<Edit> {
+    const { owner } = actor;
+    const normalized = normalize(asked);
+    const space = { owner, drive: await drives.open(owner) };
+    const stored = await ownFile(space.drive, owner, id);
+    const before = await describe.one(space, stored);
+    const changes = await rules.update(actor, before, normalized);
+    const metadata = mergeMetadata(before.metadata, changes.metadata);
+    return { space, stored, changes, before, wanted: { ...before, ...changes, metadata } };
+  }
+
   return {
+    preview: judge,
+
     async update(actor, id, asked) {
-      const { owner } = actor;
-      const normalized = normalize(asked);
-      const space = { owner, drive: await drives.open(owner) };
-      const stored = await ownFile(space.drive, owner, id);
-      const before = await describe.one(space, stored);
-      const changes = await rules.update(actor, before, normalized);
-      const metadata = mergeMetadata(before.metadata, changes.metadata);
-      const wanted = { ...before, ...changes, metadata };
+      const { space, stored, changes, before, wanted } = await judge(actor, id, asked);
       return events.around(actor, before, wanted, () =>
         apply(actor, space, stored, changes, wanted.folder),
       );

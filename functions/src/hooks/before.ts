@@ -65,11 +65,12 @@ export function createRules(hooks: Hooks): Rules {
     async update(actor, file, changes) {
       // An edit that only makes the file private can break no rule of `beforeUpload`.
       const onlyHides = Object.values(changes).every((value) => value === false);
-      const decided = onlyHides
-        ? changes
+      const { decided, isKeptPrivate } = onlyHides
+        ? { decided: changes, isKeptPrivate: false }
         : await judgeEdit((upload) => ask(actor, upload, file), file, changes);
       await askUpdate(actor, file, decided);
-      return decided;
+      // A file that is private now may have a share that its upload has yet to finish.
+      return isKeptPrivate ? { ...decided, public: false } : decided;
     },
 
     async delete(actor, file) {

@@ -52,7 +52,11 @@ function fieldsOf(changes: FileChanges, keys: string[]): Field[] {
  * differently because of the edit. So a file that is moved among the receipts gets a receipt's
  * metadata, but a new description neither moves last month's file nor draws a new random name.
  */
-export async function judgeEdit(ask: Ask, file: File, changes: FileChanges): Promise<FileChanges> {
+export async function judgeEdit(
+  ask: Ask,
+  file: File,
+  changes: FileChanges,
+): Promise<{ decided: FileChanges; isKeptPrivate: boolean }> {
   const upload = asUpload(file, changes);
   const answer = await ask(upload);
   if (answer.public === false && changes.public) throw keptPrivate();
@@ -81,5 +85,5 @@ export async function judgeEdit(ask: Ask, file: File, changes: FileChanges): Pro
     ...(answer.public === false && upload.public && { public: false }),
   };
   for (const field of disputed.filter(applies)) field.set(decided, field.get(answer) ?? null);
-  return decided;
+  return { decided, isKeptPrivate: answer.public === false };
 }

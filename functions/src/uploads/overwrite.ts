@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { hasCode } from '../core/errors.js';
 import { getFile, type DriveFile } from '../drive/files.js';
 import { searchFiles } from '../drive/search.js';
@@ -6,7 +7,7 @@ import type { NameClaim } from '../files/name-claims.js';
 import { normalizeName, parseFolder, spellingsOf } from '../files/names.js';
 import type { Actor } from '../files/owner.js';
 import { isOwnedBy, newProperties } from '../files/record.js';
-import type { FileChanges } from '../files/schemas.js';
+import type { File, FileChanges } from '../files/schemas.js';
 import { isAttended, pause } from './attendance.js';
 import type { Job, UploadParts } from './job.js';
 import { abandon, finish } from './lifecycle.js';
@@ -61,21 +62,31 @@ async function supersede(job: Job, older: Upload): Promise<void> {
   });
 }
 
+const kindOf = ({ name, folder, metadata }: File): unknown => [name, folder, metadata];
+
 /**
  * The hooks allowed an overwrite for the file as it then was. Left open across an edit, it would
- * bring its bytes into a folder, or under a name or metadata, whose rules forbid them.
+ * bring its bytes under a folder, a name, metadata or a public link that their rules forbid.
  */
 export async function endOverwritesBefore(
   parts: UploadParts,
-  { owner, caller }: Actor,
+  actor: Actor,
   fileId: string,
-  { name, folder, metadata }: FileChanges,
+  changes: FileChanges,
 ): Promise<void> {
-  if (!caller || !parts.rules.judgesOverwrites || (name ?? folder ?? metadata) === undefined) {
-    return;
-  }
-  for (const upload of await parts.ledger.unfinished(fileId)) {
-    if (!upload.replaces || upload.owner !== owner) continue;
+  const { owner, caller } = actor;
+  const { name, folder, metadata } = changes;
+  const mayMatter = changes.public || (name ?? folder ?? metadata) !== undefined;
+  if (!caller || !parts.rules.judgesOverwrites || !mayMatter) return;
+  const overwrites = (await parts.ledger.unfinished(fileId)).filter(
+    (upload) => upload.replaces && upload.owner === owner,
+  );
+  if (overwrites.length === 0) return;
+  // Asked first, so that an edit which is refused, or repeats what is there, disturbs none.
+  const { before, wanted } = await parts.editor.preview(actor, fileId, changes);
+  const publishes = wanted.public && !before.public;
+  if (!publishes && isDeepStrictEqual(kindOf(before), kindOf(wanted))) return;
+  for (const upload of overwrites) {
     const drive = await parts.drives.open(owner);
     await supersede({ ...parts, owner, drive, attempt: randomUUID() }, upload);
   }
