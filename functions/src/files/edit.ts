@@ -38,6 +38,8 @@ interface Edit {
   wanted: File;
 }
 
+const MOVE_TRIES = 5;
+
 function normalize(changes: FileChanges): FileChanges {
   const { name, folder } = changes;
   return {
@@ -45,6 +47,12 @@ function normalize(changes: FileChanges): FileChanges {
     ...(name !== undefined && { name: normalizeName(name) }),
     ...(folder !== undefined && { folder: parseFolder(folder).join('/') }),
   };
+}
+
+/** A move names the folder that it leaves, so Drive refuses it if the file has left already. */
+async function wasOvertaken({ space, stored, changes }: Edit, error: unknown): Promise<boolean> {
+  if (changes.folder === undefined || !hasCode(error, 'forbidden')) return false;
+  return (await getFile(space.drive, stored.id))?.parents?.[0] !== stored.parents?.[0];
 }
 
 export function createEditor(parts: EditorParts): Editor {
@@ -109,10 +117,19 @@ export function createEditor(parts: EditorParts): Editor {
     preview: judge,
 
     async update(actor, id, asked) {
-      const { space, stored, changes, before, wanted } = await judge(actor, id, asked);
-      return events.around(actor, before, wanted, () =>
-        apply(actor, space, stored, changes, wanted.folder),
-      );
+      for (let tries = 1; tries <= MOVE_TRIES; tries++) {
+        const edit = await judge(actor, id, asked);
+        const { space, stored, changes, before, wanted } = edit;
+        try {
+          return await events.around(actor, before, wanted, () =>
+            apply(actor, space, stored, changes, wanted.folder),
+          );
+        } catch (error) {
+          if (!(await wasOvertaken(edit, error))) throw error;
+        }
+      }
+      const detail = 'Other requests keep moving this file.';
+      throw new DrivegateError('unavailable', detail, { retryAfter: 1 });
     },
 
     async trash(actor, id) {

@@ -7,7 +7,9 @@ export type MetadataChanges = Record<string, string | null>;
 
 export function mergeMetadata(metadata: Metadata, changes: MetadataChanges = {}): Metadata {
   const entries = Object.entries({ ...metadata, ...changes }).filter(([, value]) => value !== null);
-  if (entries.length <= limits.metadataEntries) return Object.fromEntries(entries) as Metadata;
+  // Edits at the same moment can leave too many, and such a file must still be editable.
+  const room = Math.max(limits.metadataEntries, Object.keys(metadata).length);
+  if (entries.length <= room) return Object.fromEntries(entries) as Metadata;
   throw new DrivegateError(
     'invalid_request',
     `metadata: a file may have ${limits.metadataEntries} entries, and this one would have ${entries.length}.`,

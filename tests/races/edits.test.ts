@@ -1,0 +1,32 @@
+import { useConnectedUser } from '../support/files.js';
+import { uploadsOf } from '../support/uploads.js';
+
+const { world, me } = useConnectedUser();
+const user = () => uploadsOf(world.app, me);
+const edit = (id: string, changes: object) => user().call(`PATCH /files/${id}`, changes);
+
+/** Both edits read the same file, and Drive takes `slow` last. Gives the reply to `slow`. */
+async function overtake(id: string, slow: object, fast: object) {
+  const write = world.google.faults.hold({ on: 'drive.update' });
+  const reply = edit(id, slow);
+  await write.reached;
+  expect((await edit(id, fast)).status).toBe(200);
+  await write.release();
+  return reply;
+}
+
+test('a move that another has overtaken goes on from the new folder', async () => {
+  const { id } = (await user().form({ folder: 'a' })).body;
+  expect((await overtake(id, { folder: 'b' }, { folder: 'c' })).status).toBe(200);
+  expect(await user().list()).toMatchObject([{ id, folder: 'b' }]);
+});
+
+test('a file that two edits have left with too much metadata can be edited, but gains no more', async () => {
+  const metadata = Object.fromEntries([...'abcdefghijklmno'].map((key) => [key, '1']));
+  const { id } = (await user().form({ metadata })).body;
+  const { body } = await overtake(id, { metadata: { x: '1' } }, { metadata: { y: '1' } });
+  expect(Object.keys(body.metadata)).toHaveLength(17);
+
+  expect(await edit(id, { public: false })).toMatchObject({ status: 200, body: { public: false } });
+  expect((await edit(id, { metadata: { z: '1' } })).status).toBe(400);
+});
