@@ -30,3 +30,32 @@ test('a file that two edits have left with too much metadata can be edited, but 
   expect(await edit(id, { public: false })).toMatchObject({ status: 200, body: { public: false } });
   expect((await edit(id, { metadata: { z: '1' } })).status).toBe(400);
 });
+
+describe('a revocation that Drive applies again, late,', () => {
+  async function revokeWithALateCopy() {
+    const { id } = (await user().form()).body;
+    const revoke = () => user().call(`DELETE /files/${id}/links`);
+    const late = world.google.faults.hold({ on: 'drive.update', when: 'late' });
+    await revoke();
+    const { url } = (await user().call(`POST /files/${id}/links`, {})).body;
+    return { revoke, late, status: async () => (await world.app.call(`GET ${url}`)).status };
+  }
+
+  test('spares a link that was made since', async () => {
+    const { late, status } = await revokeWithALateCopy();
+    await late.release();
+    expect(await status()).toBe(200);
+  });
+
+  test('brings back no link that was revoked since, and leaves nothing to pile up', async () => {
+    const { revoke, late, status } = await revokeWithALateCopy();
+    const properties = () => Object.keys(me.files()[0].appProperties).length;
+    const before = properties();
+    await revoke();
+    await late.release();
+    expect(await status()).toBe(404);
+
+    await revoke();
+    expect(properties()).toBe(before);
+  });
+});

@@ -46,7 +46,19 @@ const DAY_SECONDS = 86_400;
 const deadLink = (): DrivegateError =>
   new DrivegateError('not_found', 'This link is wrong or was revoked, or its file is gone.');
 
-const epochOf = (file: DriveFile): string => propertiesOf(file).links ?? '';
+/**
+ * Drive can apply a revocation late, after a newer one, and so bring back an old value of `links`.
+ * Each one therefore also counts itself in a property's name, where the highest cannot be undone.
+ */
+const REVOCATION = 'revoked_';
+
+const revocationsOf = ({ appProperties }: DriveFile): number[] =>
+  Object.keys(appProperties ?? {})
+    .filter((key) => key.startsWith(REVOCATION))
+    .map((key) => Number(key.slice(REVOCATION.length)));
+
+const epochOf = (file: DriveFile): string =>
+  `${propertiesOf(file).links ?? ''}${Math.max(0, ...revocationsOf(file)) || ''}`;
 
 function cacheOf([, , , expiresAt, maxAge = 0]: Link): NonNullable<Content['cache']> {
   const left = expiresAt === null ? Infinity : Math.floor((expiresAt - Date.now()) / 1000);
@@ -88,10 +100,14 @@ export function createLinks(settings: Settings, drives: Drives): Links {
 
     async revokeAll(owner, id) {
       const drive = await drives.open(owner);
+      const stored = await ownFile(drive, owner, id);
+      const earlier = revocationsOf(stored);
       const appProperties = {
-        links: randomBytes(9).toString('base64url'),
-      } satisfies Partial<Properties>;
-      await updateFile(drive, await ownFile(drive, owner, id), { appProperties });
+        ...Object.fromEntries(earlier.map((count) => [`${REVOCATION}${count}`, null])),
+        [`${REVOCATION}${Math.max(0, ...earlier) + 1}`]: '1',
+        ...({ links: randomBytes(9).toString('base64url') } satisfies Partial<Properties>),
+      };
+      await updateFile(drive, stored, { appProperties });
     },
 
     async follow(token, size) {

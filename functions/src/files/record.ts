@@ -15,7 +15,7 @@ export interface Properties {
   /** For when Drive has no SHA-256. It holds as long as Drive's MD5 is still `md5`. */
   sha256?: string;
   md5?: string;
-  /** Signed links carry this value, so changing it revokes them all. */
+  /** Signed links carry this value, so changing it revokes them all. Beside it is `revoked_N`. */
   links?: string;
   /** A new value each time that the owner makes the file private or deletes it. */
   sharing?: string;
