@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { App } from '../support/app.js';
 import { problem } from '../support/client.js';
 import { outage, useConnectedUser } from '../support/files.js';
@@ -188,4 +189,20 @@ describe('the file outlives a direct overwrite', () => {
     await housekeep(other, 7.1 * 86_400_000);
     expect(await stored()).toEqual(['hello']);
   });
+});
+
+test('a checksum that comes after the housekeeping has finished an overwrite is still checked', async () => {
+  const { id } = (await here().form()).body;
+  const upload = await here().start({ text: 'new', sha256: null, overwrite });
+  await upload.put('bad');
+  await housekeep(other);
+  const complete = (text: string) =>
+    here().call(`POST /uploads/${upload.body.id}/complete`, { sha256: hash('sha256', text) });
+  expect(await complete('new')).toMatchObject({
+    status: 422,
+    body: { code: 'checksum_mismatch', file: { id } },
+  });
+
+  await there().form({ text: 'newer', overwrite });
+  expect((await complete('bad')).status).toBe(200);
 });

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { DrivegateError } from '../core/errors.js';
+import { getFile } from '../drive/files.js';
 import { throwIfRefused, type Session } from '../drive/resumable.js';
 import type { Actor } from '../files/owner.js';
+import { propertiesOf } from '../files/record.js';
 import type { File, NewFileInput } from '../files/schemas.js';
 import { attend, isReserved, leave } from './attendance.js';
 import { begin } from './begin.js';
@@ -11,6 +13,7 @@ import { abandon, cleanUp, finish, isUnfinished, outcomeOf, startAgain } from '.
 import { arrivalOf, closeSession, sessionOf } from './progress.js';
 import type { Upload } from './record.js';
 import { notOpened, recordNewSession } from './session.js';
+import { verify } from './verify.js';
 
 // Uploads whose bytes go from the client straight to Drive.
 
@@ -79,16 +82,8 @@ async function find(
   return { job: { ...parts, owner, identity, drive, attempt: randomUUID() }, upload };
 }
 
-/** `sha256` is for a client that could hash the bytes only while it sent them. */
-export async function completeDirect(
-  parts: UploadParts,
-  actor: Actor,
-  id: string,
-  sha256?: string,
-): Promise<File> {
-  const found = await find(parts, actor, id);
-  const { job } = found;
-  const upload = await job.ledger.change(found.upload, (now) => {
+async function complete(job: Job, found: Upload, sha256?: string): Promise<File> {
+  const upload = await job.ledger.change(found, (now) => {
     const adds = now.state === 'open' && sha256 !== undefined && now.sha256 === null;
     return adds && { sha256 };
   });
@@ -113,6 +108,36 @@ export async function completeDirect(
   const latest = await job.ledger.reread(upload);
   if (!isUnfinished(latest)) return outcomeOf(job, latest);
   throw startAgain();
+}
+
+/** The housekeeping or an earlier completion may have finished the upload without this checksum. */
+async function checkAfterwards(
+  job: Job,
+  upload: Upload,
+  file: File,
+  sha256: string,
+): Promise<void> {
+  const stored = await getFile(job.drive, file.id);
+  // After a newer overwrite, the file's bytes say nothing of this upload's.
+  if (!stored || propertiesOf(stored).upload !== (upload.replaces ? upload.id : undefined)) return;
+  const verdict = await verify(job.drive, stored, { size: upload.size, sha256 });
+  if (!('mismatch' in verdict)) return;
+  const detail = `The file in Drive has ${verdict.mismatch}. The upload was finished before this checksum came, so the file stays. Upload it again.`;
+  throw new DrivegateError('checksum_mismatch', detail, { members: { file } });
+}
+
+/** `sha256` is for a client that could hash the bytes only while it sent them. */
+export async function completeDirect(
+  parts: UploadParts,
+  actor: Actor,
+  id: string,
+  sha256?: string,
+): Promise<File> {
+  const { job, upload } = await find(parts, actor, id);
+  const file = await complete(job, upload, sha256);
+  const isInDoubt = sha256 && upload.sha256 === null && sha256 !== file.sha256;
+  if (isInDoubt) await checkAfterwards(job, upload, file, sha256);
+  return file;
 }
 
 export async function cancelDirect(parts: UploadParts, actor: Actor, id: string): Promise<void> {
