@@ -129,6 +129,15 @@ test('an edit whose reply was lost is not hidden by the next edit, or by a delet
   expect(names(hooks.afterUpdate)).toEqual(['b.txt', 'c.txt', 'd.txt']);
 });
 
+test('an edit whose reply was lost is not hidden by an overwrite', async () => {
+  const { id } = await user.upload(hidden);
+  world.google.faults.add({ on: 'drive.update', fault: lostReply });
+  await expect(user.update(id, { description: 'edited' })).rejects.toMatchObject(unavailable);
+  await user.upload({ description: 'overwritten', overwrite: true });
+  await housekeep(world.app, 5 * MINUTE);
+  expect(mine(hooks.afterUpdate)).toMatchObject([{ file: { description: 'edited' } }]);
+});
+
 test('a broken hook is not run for its whole backlog on each edit, which then clears in order', async () => {
   const { id } = await user.upload(hidden);
   hooks.afterUpdate.mockRejectedValue(broken);

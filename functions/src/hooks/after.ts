@@ -47,6 +47,8 @@ export interface Events {
     wanted: File | null,
     change: () => Promise<File>,
   ): Promise<File>;
+  /** Before an overwrite that could hide them: notes which edits `file` shows to have taken place. */
+  confirmEdits(owner: string, file: File): Promise<void>;
   /** For a repeated delete, which finds no file: runs the hook that the first one left. */
   resumeDelete(owner: string, fileId: string): Promise<void>;
   readonly chore: Chore<Event>;
@@ -175,6 +177,10 @@ export function createEvents(
       await repeat(earlier);
       if (event) await tryToRun({ ...event, ...done, id });
       return after;
+    },
+
+    async confirmEdits(owner, file) {
+      if (wants('afterUpdate')) await leftOver(owner, file.id, 'afterUpdate', file);
     },
 
     async resumeDelete(owner, fileId) {

@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { digest } from '../core/digest.js';
 import type { DriveFile } from '../drive/files.js';
 import { mergeMetadata, replacing } from '../files/metadata.js';
 import type { Actor } from '../files/owner.js';
 import { toFile, toProperties } from '../files/record.js';
+import type { File } from '../files/schemas.js';
 import type { Upload as Proposal } from '../hooks/hooks.js';
 import type { Write } from '../firestore/store.js';
 import type { Job } from './job.js';
@@ -50,6 +52,12 @@ function planOverwrite(
   };
 }
 
+const editablesOf = (file: File | Proposal): unknown => [
+  file.description,
+  file.metadata,
+  file.public,
+];
+
 /** `decided` is the proposal after the hook. Undefined if upload `id` has been made meanwhile. */
 export async function destinationOf(
   job: Job,
@@ -73,6 +81,10 @@ export async function destinationOf(
   const destination = { ...fresh, plan, fileId, also: [turn.claim.take(fileId)] };
   if (!turn.existing) return destination;
   const changed = planOverwrite(request, decided, turn.existing);
+  const file = toFile(turn.existing, folder);
+  if (!isDeepStrictEqual(editablesOf(file), editablesOf(changed.result))) {
+    await job.events.confirmEdits(job.owner, file);
+  }
   if (changed.public) {
     Object.assign(changed.plan.appProperties, await job.sharing.allow(turn.existing));
   } else if (changed.public === false) {
