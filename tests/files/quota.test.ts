@@ -138,3 +138,13 @@ describe('uploads that sent more than they declared', () => {
     expect([await charged(), isKept(stuck)]).toEqual([300, false]);
   });
 });
+
+test.each([
+  ['form', 'drive.create'],
+  ['start', 'drive.upload.start'],
+] as const)('a repeat (%s) that fails too gives its room back at once', async (way, call) => {
+  const sent = { text: bytes(600), key: 'k' };
+  world.google.faults.add({ on: call, fault: outage, times: 2 });
+  for (const n of [0, 1]) expect((await on(n)[way](sent)).status).toBe(503);
+  expect(await charged()).toBe(0);
+});

@@ -159,6 +159,15 @@ describe('a long stream under a key', () => {
     expect(me.files()).toHaveLength(1);
   });
 
+  test('that failed at its end refuses a longer one, and then takes the right one', async () => {
+    world.google.faults.add({ on: 'drive.upload.chunk', skip: 1, fault: outage });
+    await expect(upload(long, keyed)).rejects.toMatchObject({ code: 'unavailable' });
+    await expect(upload(Buffer.concat([noise, long]), keyed)).rejects.toMatchObject({
+      code: 'idempotency_conflict',
+    });
+    expect(await upload(long, keyed)).toMatchObject({ sha256: sha256(long) });
+  });
+
   test('is one file when it is sent twice at once', async () => {
     const [first, second] = await Promise.all([1, 2].map(() => upload(chunks(long), keyed)));
     expect(second).toEqual(first);

@@ -103,8 +103,13 @@ export async function leave(
   keyless = false,
 ): Promise<void> {
   const isStored = error instanceof DrivegateError && 'file' in error.members;
+  // A repeat holds the upload as it was before it took it up, and that shows nothing to give back.
+  const latest =
+    upload.attempt === job.attempt || upload.state !== 'open'
+      ? upload
+      : await job.ledger.reread(upload).catch(() => upload);
   await job.ledger
-    .change(upload, (now) => {
+    .change(latest, (now) => {
       const isMine = now.state === 'open' && now.attempt === job.attempt && now.attendedUntil > 0;
       const changes: Changes = {
         ...(isMine && { attendedUntil: 0, dueAt: Date.now() }),

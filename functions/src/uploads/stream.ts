@@ -44,6 +44,7 @@ async function send(
     const current = await renewed(job);
     const size = sha256 ? start + bytes.length : session.size;
     if (sha256 && upload.sha256 && sha256 !== upload.sha256) throw keyConflict();
+    if (!sha256 && start + bytes.length >= (upload.size ?? Infinity)) throw keyConflict();
     // The end is recorded before it is sent, so that the housekeeping can finish after a crash.
     if (sha256 || upload.attendedUntil - Date.now() < RENEW_MS) {
       const changes = { ...attendance(job, upload), ...(sha256 && { size, sha256 }) };
