@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync } from 'node:fs';
+import { createReadStream, readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { Readable } from 'node:stream';
 import type { UploadProgress } from '../../clients/typescript/index.js';
@@ -278,4 +278,25 @@ test('uploads take turns, and one that is cancelled leaves the queue at once', a
       .map((file) => file.name)
       .sort(),
   ).toEqual(['a', 'b', 'd']);
+});
+
+test('a stream that waits for its turn may fail without a crash, and is closed if cancelled', async () => {
+  const gate = Promise.withResolvers<void>();
+  const drive = connect({ concurrency: 1 }, (_, pass) => gate.promise.then(pass));
+  const first = drive.upload({ name, data: 'first' });
+  const missing = createReadStream(`${tmpdir()}/${randomBytes(8).toString('hex')}`);
+  const failing = drive.upload({ name, data: missing }).catch((error) => error);
+  await new Promise<void>((resolve) => missing.once('close', resolve));
+
+  const cancel = jest.fn();
+  const unread = Readable.from(['never read']);
+  for (const data of [unread, new ReadableStream({ cancel })]) {
+    const upload = drive.upload({ name, data, signal: AbortSignal.abort() });
+    await expect(upload).rejects.toMatchObject(code('cancelled'));
+  }
+  expect([unread.destroyed, cancel.mock.calls.length]).toEqual([true, 1]);
+
+  gate.resolve();
+  await first;
+  expect(await failing).toMatchObject(code('unreadable'));
 });

@@ -26,6 +26,24 @@ async function streamSource(reader: StreamReader, size?: number): Promise<Source
   return seekableSource(await reader.take(size + 1), undefined);
 }
 
+/** Looks after a stream while its upload waits for a turn, which may never come. */
+export async function guarding<Result>(
+  data: unknown,
+  upload: () => Promise<Result>,
+): Promise<Result> {
+  if (!isStream(data)) return upload();
+  const node = data as Partial<{ on(event: string, listener: () => void): void; destroy(): void }>;
+  // Until it is read, a Node stream that fails has no listener and would end the process.
+  node.on?.('error', () => undefined);
+  try {
+    return await upload();
+  } catch (error) {
+    node.destroy?.();
+    if ('cancel' in data) data.cancel().catch(() => undefined);
+    throw error;
+  }
+}
+
 /** Lends `data`, whatever its kind, to `use` as a Source. A stream is closed afterwards. */
 export async function withSource<Result>(
   { data, size, sha256, signal }: Given,

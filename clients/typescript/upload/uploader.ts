@@ -7,7 +7,7 @@ import type { StoredFile } from '../schema-types.js';
 import { uploadDirect } from './direct.js';
 import { fitsForm, uploadForm } from './form.js';
 import type { Job } from './job.js';
-import { withSource } from './open.js';
+import { guarding, withSource } from './open.js';
 import { slots } from './slots.js';
 import type { Source } from './source.js';
 import { unfinishedUploads, type UnfinishedUpload } from './unfinished.js';
@@ -103,18 +103,20 @@ export function createUploader(api: Api): Uploader {
     }
   }
 
+  async function enqueue(options: UploadOptions): Promise<StoredFile> {
+    if (!options.name) throw new DrivegateError('invalid_request', 'name: must not be blank.');
+    // A signal of its own, since Node warns of many listeners on one that uploads share.
+    const upload = { ...options, signal: options.signal && AbortSignal.any([options.signal]) };
+    return inTurn(() => {
+      const { data, size = data instanceof Blob ? data.size : 0 } = upload;
+      upload.onProgress?.({ state: 'preparing', sentBytes: 0, totalBytes: size });
+      return withSource(upload, (source) => transfer(upload, source));
+    }, upload.signal);
+  }
+
   return {
     cancelUpload,
     unfinishedUploads: () => unfinished.all(),
-    async upload(options) {
-      if (!options.name) throw new DrivegateError('invalid_request', 'name: must not be blank.');
-      // A signal of its own, since Node warns of many listeners on one that uploads share.
-      const upload = { ...options, signal: options.signal && AbortSignal.any([options.signal]) };
-      return inTurn(() => {
-        const { data, size = data instanceof Blob ? data.size : 0 } = upload;
-        upload.onProgress?.({ state: 'preparing', sentBytes: 0, totalBytes: size });
-        return withSource(upload, (source) => transfer(upload, source));
-      }, upload.signal);
-    },
+    upload: async (options) => guarding(options.data, () => enqueue(options)),
   };
 }
