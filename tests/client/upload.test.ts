@@ -219,6 +219,25 @@ describe('with the resume option', () => {
     expect(drive.unfinishedUploads()).toEqual([]);
   });
 
+  test.each([
+    ['whose bytes had arrived', /\/complete$/],
+    ['whose bytes had not', /upload_id/],
+  ])('a note of an overwrite %s does not keep them out after a newer one', async (_, lostCall) => {
+    const resume = { storage: memoryStorage(), userId: me.uid };
+    const older = { name, data: film.subarray(0, 6 * MiB), overwrite: true };
+    const meddle: Meddler = ({ url }, pass) => (lostCall.test(url) ? lost() : pass());
+    await expect(connect({ resume, maxRetries: 0 }, meddle).upload(older)).rejects.toMatchObject(
+      code('network'),
+    );
+    await connect().upload({ ...older, data: 'newer' });
+
+    const drive = connect({ resume });
+    expect(drive.unfinishedUploads()).toHaveLength(1);
+    await drive.upload(older);
+    expect(me.files()).toMatchObject([{ sha256: sha256(older.data) }]);
+    expect(drive.unfinishedUploads()).toEqual([]);
+  });
+
   test('storage that is garbled or full stops no upload', async () => {
     const setItem = () => {
       throw new Error('QuotaExceededError');

@@ -80,17 +80,24 @@ export function createUploader(api: Api): Uploader {
       },
     };
 
+    const afresh = (): Promise<StoredFile> =>
+      transfer({ ...upload, idempotencyKey: bytesToHex(randomBytes(16)) }, source);
+
     try {
       const file = await retrier.run(() => (fitsForm(job) ? uploadForm : uploadDirect)(job));
       if (job.session) unfinished.forget(job.session.id);
+      // The note was stale: that upload had finished, and its bytes have been overwritten since.
+      // Not awaited, so that its failure is not handled twice.
+      if (earlier && file.sha256 && file.sha256 !== fields.sha256?.toLowerCase()) return afresh();
       report('finishing', totalBytes);
       return file;
     } catch (error) {
       const uploadId = job.session?.id ?? earlier?.id;
       if (uploadId && hasEnded(error)) unfinished.forget(uploadId);
-      // The note was stale: that upload had finished, and its file has been deleted since.
-      if (earlier && hasCode(error, 'not_found', 'idempotency_conflict')) {
-        return transfer({ ...upload, idempotencyKey: bytesToHex(randomBytes(16)) }, source);
+      // The note was stale: its file was deleted, or a newer overwrite took over, before this call.
+      const wasOvertaken = !job.session && hasCode(error, 'upload_superseded');
+      if (earlier && (wasOvertaken || hasCode(error, 'not_found', 'idempotency_conflict'))) {
+        return afresh();
       }
       // Nobody has prepared to resume this one, so Drive need not keep its bytes.
       if (uploadId && hasCode(error, 'cancelled') && !isNoted && chosenKey === undefined) {
