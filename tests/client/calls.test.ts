@@ -235,3 +235,12 @@ describe('a download', () => {
     await expect(Array.fromAsync(stream)).rejects.toMatchObject(code('cancelled'));
   });
 });
+
+test.each([{ name: '' }, { metadata: { expenseId: undefined as any } }])(
+  'the filter %p is refused, as on the server, rather than match every file',
+  async (query) => {
+    for (const files of [connect(), world.app.gate.files(me.uid)]) {
+      await expect(files.list(query)).rejects.toMatchObject({ code: 'invalid_request' });
+    }
+  },
+);

@@ -27,7 +27,11 @@ export function segment(id: string): string {
 }
 
 function queryString(query: object = {}): string {
-  const { metadata = {}, ...fields } = query as { metadata?: Record<string, string> };
+  const { metadata, ...fields } = query as { name?: string; metadata?: Record<string, unknown> };
+  // A URL would lose these filters, and every file would seem to match.
+  if (fields.name === '' || Object.values(metadata ?? {}).some((value) => value == null)) {
+    throw new DrivegateError('invalid_request', 'A filter on name or metadata has no value.');
+  }
   const pairs = [
     ...Object.entries(fields),
     ...Object.entries(metadata ?? {}).map(([key, value]) => [`metadata.${key}`, value]),
