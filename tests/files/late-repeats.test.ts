@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { problem } from '../support/client.js';
 import { outage, useConnectedUser } from '../support/files.js';
+import { housekeep } from '../support/housekeeping.js';
 
 const { world, me } = useConnectedUser();
 const sha256 = hash('sha256', 'hello');
@@ -39,3 +40,20 @@ describe.each([
     expect(me.files()[0]).toMatchObject({ id, public: false });
   });
 });
+
+test.each([
+  [{}, 1],
+  [{ folder: 'archive' }, 2],
+  [{ metadata: { month: '12' } }, 2],
+])(
+  'with no key, a failed upload edited by %j and sent again makes %i in all',
+  async (json, count) => {
+    const send = () => me.upload({ fields: { folder: 'inbox', metadata: '{"month": "11"}' } });
+    world.google.faults.add({ on: 'drive.share', fault: outage });
+    const { id } = (await send()).body.file;
+    await housekeep(world.app);
+    await me.call(`PATCH /api/v1/files/${id}`, { json });
+    const { folder, metadata } = (await send()).body;
+    expect([folder, metadata, me.files().length]).toEqual(['inbox', { month: '11' }, count]);
+  },
+);

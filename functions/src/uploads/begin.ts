@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { digest } from '../core/digest.js';
-import { getFile } from '../drive/files.js';
+import { getFile, type DriveFile } from '../drive/files.js';
 import type { Actor } from '../files/owner.js';
-import { propertiesOf, sha256Of } from '../files/record.js';
+import { metadataOf, propertiesOf, sha256Of, toProperties } from '../files/record.js';
 import type { Upload as Proposal } from '../hooks/hooks.js';
 import { attendance, reclaimQuota } from './attendance.js';
 import type { Job, UploadParts } from './job.js';
@@ -89,6 +90,17 @@ async function underKey(beginning: Beginning, key: string): Promise<Upload> {
   throw keyConflict('Too many uploads under this idempotency key were refused or cancelled.');
 }
 
+async function isFiledAsPlanned(
+  job: Job,
+  { plan, state }: Upload,
+  stored: DriveFile,
+): Promise<boolean> {
+  if (!plan) return true;
+  if (!isDeepStrictEqual(toProperties(metadataOf(stored)), { ...plan.appProperties })) return false;
+  // Until it is done, the file may be in a folder that was only a guess.
+  return state !== 'done' || (await job.describe.one(job, stored)).folder === plan.folder;
+}
+
 /** Without a key, two uploads that succeed are two files, but one that failed is taken up again. */
 async function failedEarlier({ job, request }: Beginning): Promise<Upload | undefined> {
   const { documents } = job.ledger;
@@ -106,7 +118,8 @@ async function failedEarlier({ job, request }: Beginning): Promise<Upload | unde
     ? (sha256Of(file) ?? upload.sha256) === upload.sha256 &&
       file.name === (upload.plan ?? request.input).name &&
       !file.explicitlyTrashed &&
-      !propertiesOf(file).sharing
+      !propertiesOf(file).sharing &&
+      (await isFiledAsPlanned(job, upload, file))
     : upload.state === 'open' && upload.dueAt !== null;
   // Only one request takes it up: the next is an upload of its own.
   const { updateTime } = upload;
