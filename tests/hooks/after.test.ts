@@ -204,3 +204,24 @@ test('a file that Drive would not share is announced as private', async () => {
   await expect(user.upload()).rejects.toMatchObject({ code: 'sharing_forbidden' });
   expect(mine(hooks.afterUpload)).toMatchObject([{ file: { public: false } }]);
 });
+
+test('an overwrite is announced and answered with its own bytes, though newer ones follow', async () => {
+  const { id } = await user.upload();
+  // The note that this leaves makes the next share read the file again.
+  await user.update(id, hidden);
+  hooks.afterUpload.mockClear();
+  const overwrite = (bytes: string, fields = {}) =>
+    me.upload({ bytes, fields: { name: me.files()[0].name, overwrite: 'true', ...fields } });
+
+  const share = world.google.faults.hold({ on: 'drive.share', when: 'before' });
+  const older = overwrite('old', { public: 'true' });
+  await share.reached;
+  const look = world.google.faults.hold({ on: 'drive.get', when: 'before' });
+  await share.release();
+  await look.reached;
+  await overwrite('newer');
+  await look.release();
+
+  expect((await older).body).toMatchObject({ id, size: 3, public: true });
+  expect(mine(hooks.afterUpload).map(({ file }) => file.size)).toEqual([5, 3]);
+});

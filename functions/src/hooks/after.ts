@@ -39,7 +39,7 @@ export interface Events {
   /** Stores an event, as part of the commit that records its change. */
   write(id: string, hook: AfterHook, subject: Subject, file: File): Write[];
   /** Runs the stored event's hook, if it has not run yet. It never throws. */
-  deliver(id: string, file?: File): Promise<void>;
+  deliver(id: string, learnt?: Pick<File, 'public'>): Promise<void>;
   /** Makes a change in Drive, from `before` to `wanted`, and runs the hook. Null is deleted. */
   around(
     subject: Subject,
@@ -151,9 +151,11 @@ export function createEvents(
     write: (id, hook, subject, file) =>
       wants(hook) ? [events.write.set(id, newEvent(hook, subject, file))] : [],
 
-    async deliver(id, file) {
+    async deliver(id, learnt) {
       const event = await events.get(id).catch((error: unknown) => void report(error, { id }));
-      if (event) await tryToRun(file ? { ...event, file: JSON.stringify(file) } : event);
+      if (!event) return;
+      const file = JSON.stringify({ ...(JSON.parse(event.file) as File), ...learnt });
+      await tryToRun({ ...event, file });
     },
 
     async around(subject, before, wanted, change) {

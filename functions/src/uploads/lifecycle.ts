@@ -150,17 +150,21 @@ async function conclude(
   folder: string | null,
 ): Promise<File> {
   const { drive, sharing, events } = job;
-  const done = (file: DriveFile, changes?: Changes): Promise<Upload> =>
+  // By the time that its sharing is read, the file may have a newer overwrite's bytes.
+  const sharedAs = ({ permissionIds }: DriveFile): File =>
+    toFile({ ...stored, permissionIds }, folder);
+  const done = (latest: DriveFile, changes?: Changes): Promise<Upload> =>
     transition(
       job,
       upload,
       'done',
       { charged: Number(stored.size), dueAt: null, ...changes },
-      eventFor(job, upload, 'afterUpload', toFile(file, folder)),
+      eventFor(job, upload, 'afterUpload', sharedAs(latest)),
     );
-  const announce = async (file: DriveFile): Promise<File> => {
-    if (events.wants('afterUpload')) await events.deliver(upload.id, toFile(file, folder));
-    return toFile(file, folder);
+  const announce = async (latest: DriveFile): Promise<File> => {
+    const file = sharedAs(latest);
+    if (events.wants('afterUpload')) await events.deliver(upload.id, { public: file.public });
+    return file;
   };
 
   if (!upload.public || stored.trashed) {
