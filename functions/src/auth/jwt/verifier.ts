@@ -46,6 +46,20 @@ export function explainBadSignature(token: string): string {
 
 const fastJwt = lazy(() => import('fast-jwt'));
 
+/**
+ * Node throws and catches two errors of its own on fast-jwt's way of passing a key. Their stack
+ * traces, which nobody reads, would be a third of the time that a check takes.
+ */
+function withoutStackTraces<T>(check: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return check();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 async function verifyWith(
   key: string | Buffer,
   algorithms: readonly string[],
@@ -76,7 +90,7 @@ function createVerifier(
     const candidates = await candidatesFor(header);
     for (const { verify, trusted } of candidates) {
       try {
-        const claims = standardize(verify(value));
+        const claims = standardize(withoutStackTraces(() => verify(value)));
         // Again, so that only signed claims ever let a token in.
         const reason = unmetExpectation({ header, claims }, expected);
         return reason ? { reason } : { claims, reusable: whileValid(claims, trusted) };
