@@ -80,6 +80,27 @@ class ResumeTest : ConnectedUser() {
         assertEquals(listOf("on".byteInputStream().sha256()), stored())
     }
 
+    private suspend fun assertOverwritesAfterAnotherDevice(options: UploadOptions) {
+        val record = record()
+        val kept = record.readText().also { record.delete() }
+        drive.upload(Source("film.bin", "newer".toByteArray()), options)
+        record.writeText(kept)
+        drive.upload(uri, options)
+        assertEquals(listOf(Pattern(SIZE).sha256()), stored())
+        assertEquals(emptyList(), drive.unfinishedUploads())
+    }
+
+    @Test
+    fun `a kept key does not keep an overwrite out after another device's`() = test {
+        val options = UploadOptions(overwrite = true)
+        interrupt { drive.upload(uri, options, it) }
+        assertOverwritesAfterAnotherDevice(options)
+
+        backend.timeOut("completeUpload")
+        assertFailsWithCode("unavailable") { client(NO_RETRIES).upload(uri, options) }
+        assertOverwritesAfterAnotherDevice(options)
+    }
+
     @Test
     fun `cancelUpload ends the session at Drive`() = test {
         interrupt { drive.upload(uri, onProgress = it) }

@@ -41,7 +41,7 @@ internal class Uploader(
             val mimeType = options.mimeType ?: source.mimeType
             val fields = options.copy(name = name, mimeType = mimeType, sha256 = measure.sha256).toFields()
             val open = { journal.open(server.user, fields + ("size" to measure.size), source.uri, options) }
-            recorded(options, open) { record ->
+            recorded(options, measure.sha256, open) { record ->
                 // They could only be resumed into a second copy, or over the newer bytes.
                 for (earlier in journal.unfinished(server.user).filter { it.isReplacedBy(name, source.uri, options) }) {
                     journal.hold(earlier.record)?.use { discard(it, server) }
@@ -76,18 +76,23 @@ internal class Uploader(
     /** Keeps the record for as long as the upload can be resumed. */
     private suspend fun recorded(
         options: UploadOptions,
+        sha256: String,
         open: () -> Record,
         transfer: suspend (Record) -> DriveFile,
     ): DriveFile {
         while (true) {
             open().use { record ->
+                // The app did not choose an earlier key, so it must not fail or store nothing because of it.
+                val mayStartAfresh = record.isResumed && options.idempotencyKey == null
                 try {
-                    return transfer(record).also { record.erase() }
+                    val file = transfer(record).also { record.erase() }
+                    val wasOverwritten = file.sha256 != null && file.sha256 != sha256
+                    if (!wasOverwritten || !mayStartAfresh) return file
                 } catch (e: DrivegateException) {
                     val refused = e.code == "forbidden" && record.uploadId == null && !record.isResumed
                     if (e.code in FINAL || refused) record.erase()
-                    // The app did not choose the earlier key, so it must not fail because of it.
-                    if (e.code !in STALE_KEY || !record.isResumed || options.idempotencyKey != null) throw e
+                    val isStale = e.code in STALE_KEY || (e.code == "upload_superseded" && !record.hasSession)
+                    if (!isStale || !mayStartAfresh) throw e
                 }
             }
         }
