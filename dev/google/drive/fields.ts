@@ -6,7 +6,7 @@ export interface Fields {
 }
 
 /** Reads Google's selector syntax: `a,b/c,d(e,f),*`. With `known`, any other name is refused. */
-export function parseFields(selector: string, known?: Fields): Fields {
+function parseFields(selector: string, known?: Fields): Fields {
   const tokens: string[] = selector.match(/\w+|\S/g) ?? [];
   const invalid = (what = selector): Error =>
     driveError(400, 'invalidParameter', `Invalid field selection ${what}`);

@@ -5,7 +5,7 @@ const text = z.string().trim().min(1);
 const count = z.int().positive();
 
 /** Plain HTTP is only safe where it cannot leave the machine. */
-export function isLoopback(url: URL): boolean {
+function isLoopback(url: URL): boolean {
   return ['127.0.0.1', 'localhost', '[::1]'].includes(url.hostname);
 }
 

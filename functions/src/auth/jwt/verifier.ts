@@ -21,7 +21,7 @@ interface Candidate {
 /** In base64url: HMAC, elliptic curves, and RSA of the usual sizes. */
 const SIGNATURE_LENGTHS = [43, 64, 86, 128, 152, 176, 342, 512, 683];
 
-export const NOT_A_JWT = 'The token is not a JWT.';
+const NOT_A_JWT = 'The token is not a JWT.';
 export const UNKNOWN_KEY = 'The token names a signing key that its issuer does not publish.';
 export const BAD_SIGNATURE = "The token's signature is not valid.";
 

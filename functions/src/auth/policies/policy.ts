@@ -44,7 +44,7 @@ export function publicReads(writes: Requirement = signedIn()): PublicPolicy {
 }
 
 /** The policies of Drivegate's own operations. Giving one of these names replaces it. */
-export const builtInPolicies = {
+const builtInPolicies = {
   default: signedIn(),
   files: signedIn(),
   account: allOf(firebaseUser(), notRevoked()),
