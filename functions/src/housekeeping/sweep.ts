@@ -1,3 +1,4 @@
+import { shared } from '../core/async.js';
 import { log, report } from '../core/log.js';
 import type { Collection, Store, Stored } from '../firestore/store.js';
 
@@ -19,9 +20,40 @@ export interface Chore<T extends Scheduled> {
 }
 
 const MAX_DOCUMENTS = 1000;
+/** A user's own text can make a document tens of kilobytes, and a reply has a limit. */
+const PAGE_SIZE = 100;
 const AT_ONCE = 8;
 const FIRST_WAIT_MS = 30_000;
 const LONGEST_WAIT_MS = 12 * 3_600_000;
+
+/** Hands out each document that is due now once, oldest first, reading a page at a time. */
+function dueDocuments<T extends Scheduled>({
+  name,
+  documents,
+}: Chore<T>): () => Promise<Stored<T> | undefined> {
+  const now = Date.now();
+  const seen = new Set<string>();
+  const queue: Stored<T>[] = [];
+  const refill = shared<void>();
+  let more = true;
+
+  // No cursor is needed: a document that has been looked at is no longer due.
+  async function readPage(): Promise<void> {
+    const page = await documents.due('dueAt', now, PAGE_SIZE).catch((error: unknown) => {
+      report(error, { housekeeping: name });
+      return [];
+    });
+    const fresh = page.filter(({ id }) => !seen.has(id)).slice(0, MAX_DOCUMENTS - seen.size);
+    for (const { id } of fresh) seen.add(id);
+    queue.push(...fresh);
+    more = fresh.length > 0 && page.length === PAGE_SIZE && seen.size < MAX_DOCUMENTS;
+  }
+
+  return async () => {
+    while (more && queue.length === 0) await refill(readPage);
+    return queue.shift();
+  };
+}
 
 /** Attends to what is due, oldest first, until `endsAt`. Returns how many it looked at. */
 export async function sweep<T extends Scheduled>(
@@ -30,7 +62,7 @@ export async function sweep<T extends Scheduled>(
   endsAt: number,
 ): Promise<number> {
   const { name, documents, maxLooks } = chore;
-  const due = await documents.due('dueAt', Date.now(), MAX_DOCUMENTS);
+  const nextDue = dueDocuments(chore);
   let looked = 0;
 
   async function look(document: Stored<T>): Promise<void> {
@@ -50,7 +82,7 @@ export async function sweep<T extends Scheduled>(
   }
 
   async function work(): Promise<void> {
-    for (let next = due.shift(); next && Date.now() < endsAt; next = due.shift()) {
+    for (let next = await nextDue(); next && Date.now() < endsAt; next = await nextDue()) {
       const { id } = next;
       await look(next).catch((error: unknown) => report(error, { housekeeping: name, id }));
     }
