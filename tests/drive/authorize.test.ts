@@ -71,6 +71,27 @@ test('a ticket outlasts an outage of Google, but not a disconnect', async () => 
   expect(await isConnected()).toBe(false);
 });
 
+describe.each(['ticket', 'serverAuthCode'])('a %s that Google has taken', (field) => {
+  test.each([
+    ['Drive', () => world.google.faults.add({ on: 'drive.about', fault: outage })],
+    [
+      'Firestore',
+      () => world.firestoreServer.faults.add({ kind: 'error', method: 'commit', times: 6 }),
+    ],
+  ])('outlasts an outage of %s, and still no disconnect', async (_service, fail) => {
+    const code =
+      field === 'ticket' ? await ticketFor() : world.google.oauth.serverAuthCode(me.email);
+    const connect = (as = me) =>
+      world.app.call('POST /api/v1/drive', { as, json: { [field]: code } });
+    fail();
+    expect(await connect()).toMatchObject(problem(503, 'unavailable'));
+    expect((await connect(await world.person())).status).toBe(field === 'ticket' ? 403 : 400);
+    expect((await connect()).body).toEqual({ connected: true, email: me.email });
+    await world.app.call('DELETE /api/v1/drive?revoke=false', { as: me });
+    expect(await connect()).toMatchObject(problem(400, 'invalid_request', /works once/));
+  });
+});
+
 test('the page learns of a refusal, an unticked box and a long pause', async () => {
   expect(await comeBack(await callbackFor({ allow: false }))).toEqual({
     drivegate_error: 'forbidden',

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
 import type { UserRef } from '../auth/caller.js';
 import { queueByKey } from '../core/async.js';
+import { digest } from '../core/digest.js';
 import { DrivegateError, hasCode } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { createDriveClient } from '../drive/client.js';
@@ -23,8 +25,13 @@ export type Connect = (holder: string, code: Code, user?: UserRef) => Promise<Dr
 /** When to look for the grant that another instance may be making from the same code. */
 const REPEAT_WAITS_MS = [0, 250, 500];
 
+/** About as long as a code lasts. Not `max`, which would allocate every slot at the start. */
+const UNSAVED = { maxSize: 500, sizeCalculation: () => 1, ttl: 10 * 60_000 };
+
 export function createConnect({ rootUrl, grants, isAlive }: ConnectParts): Connect {
   const oneAtATime = queueByKey();
+  // Google takes a code once, so what it gave is kept for a retry if a later step fails.
+  const unsaved = new LRUCache<string, Consent>(UNSAVED);
 
   async function accept(
     holder: string,
@@ -62,10 +69,17 @@ export function createConnect({ rootUrl, grants, isAlive }: ConnectParts): Conne
   async function connect(holder: string, code: Code, user?: UserRef): Promise<DriveAccount> {
     const id = code.id ?? randomUUID();
     const previous = await grants.read(holder);
+    const key = digest(holder, code.value ?? id);
+    let consent = unsaved.get(key);
+    unsaved.delete(key);
     if (previous?.id === id) return previous.account;
     try {
-      return await accept(holder, id, await code.exchange(), previous, user);
+      consent ??= await code.exchange();
+      return await accept(holder, id, consent, previous, user);
     } catch (error) {
+      if (consent && code.value && hasCode(error, 'unavailable', 'rate_limited')) {
+        unsaved.set(key, consent);
+      }
       for (const ms of code.id && hasCode(error, 'invalid_request') ? REPEAT_WAITS_MS : []) {
         await sleep(ms);
         const grant = await grants.read(holder);

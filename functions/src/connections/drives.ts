@@ -13,6 +13,8 @@ export interface DriveStatus {
 export interface Code {
   /** With an id, connecting can be repeated, and gives the same answer. */
   id?: string;
+  /** The code itself, where the request that brought it can be sent again. */
+  value?: string;
   exchange(): Promise<Consent>;
 }
 

@@ -71,6 +71,7 @@ async function codeInTicket(ticket: string, owner: string, context: Context): Pr
   const { code, verifier, nonce } = await createTickets(settings, oauth).open(ticket, owner);
   return {
     id: nonce,
+    value: code,
     async exchange() {
       const consent = await oauth.exchange(code, verifier);
       await signIn.checkGoogleToken(consent.idToken ?? '', nonce);
@@ -99,7 +100,7 @@ export const connectDrive = operation({
     const owner = await context.owner();
     const code = ticket
       ? await codeInTicket(ticket, owner, context)
-      : { exchange: () => oauth.exchange(value) };
+      : { value, exchange: () => oauth.exchange(value) };
     return drives.connect(owner, code, userOf(caller));
   },
 });
