@@ -109,6 +109,20 @@ test('an outage of Authentication is not taken for a deletion', async () => {
   expect(forgotten).toEqual([]);
 });
 
+test('a tenant that cannot be asked keeps its grants, and holds up nobody else', async () => {
+  await grantDocuments().set('a-tenants', { user: { uid: 'theirs', tenant: 'closed' } });
+  const gone = await connected();
+  world.google.identity.deleteUser(gone.uid);
+  world.google.faults.add({
+    on: 'identity.lookup',
+    only: ({ path }) => path.includes('/tenants/closed/'),
+    fault: { kind: 'error', status: 403 },
+    times: Infinity,
+  });
+  await sweep().finally(() => grantDocuments().delete('a-tenants'));
+  expect(forgotten).toEqual([gone.uid]);
+});
+
 test('a run that is out of time leaves the rest, on any page, to the next', async () => {
   const { write } = grantDocuments();
   const living = { uid: (await world.person()).uid, tenant: null };

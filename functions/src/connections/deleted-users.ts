@@ -43,22 +43,24 @@ async function recordUsers(
   return pageToken;
 }
 
-async function missingAmong(directory: Directory, users: UserRef[]): Promise<UserRef[]> {
-  const missing: UserRef[] = [];
-  for (const [tenant, members] of Map.groupBy(users, (user) => user.tenant)) {
-    const asked = [...new Set(members.map(({ uid }) => uid))].map((uid) => ({ uid }));
-    const found = await directory
-      .run(tenant, (auth) => auth.getUsers(asked))
-      .catch((error: unknown) => {
-        // The whole tenant is gone.
-        if (!hasCode(error, 'not_found')) throw error;
-      });
-    const living = new Set(found?.users.map(({ uid }) => uid));
-    missing.push(
-      ...asked.filter(({ uid }) => !living.has(uid)).map(({ uid }) => ({ uid, tenant })),
-    );
+async function missingAmong(
+  directory: Directory,
+  tenant: string | null,
+  members: UserRef[],
+): Promise<string[]> {
+  const uids = [...new Set(members.map(({ uid }) => uid))];
+  try {
+    const asked = uids.map((uid) => ({ uid }));
+    const { users } = await directory.run(tenant, (auth) => auth.getUsers(asked));
+    return uids.filter((uid) => !users.some((user) => user.uid === uid));
+  } catch (error) {
+    // The whole tenant is gone.
+    if (hasCode(error, 'not_found')) return uids;
+    if (!tenant) throw error;
+    // A tenant that always fails would keep the pass on this page for good.
+    report(error, { operation: 'forgetDeletedUsers', tenant });
+    return [];
   }
-  return missing;
 }
 
 async function forgetIfDeleted(
@@ -89,12 +91,13 @@ async function sweepPage(
     return { stage: next ? stage : 'grants', after: next, notBefore: 0 };
   }
   const page = await parts[stage].scanUsers(after, PAGE_SIZE);
-  for (const user of await missingAmong(
-    parts.directory,
-    page.flatMap((record) => record.user ?? []),
-  )) {
+  const users = page.flatMap((record) => record.user ?? []);
+  for (const [tenant, members] of Map.groupBy(users, (user) => user.tenant)) {
     if (Date.now() >= endsAt) return undefined;
-    await forgetIfDeleted(parts, user);
+    for (const uid of await missingAmong(parts.directory, tenant, members)) {
+      if (Date.now() >= endsAt) return undefined;
+      await forgetIfDeleted(parts, { uid, tenant });
+    }
   }
   const last = page[PAGE_SIZE - 1];
   if (last) return { stage, after: last.id, notBefore: 0 };
