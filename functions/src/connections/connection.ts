@@ -8,6 +8,8 @@ export interface Drive extends DriveClient {
   /** Names the Google account or shared drive. Records made for one Drive never apply to another. */
   readonly key: string;
   readonly sharedDriveId: string | undefined;
+  /** The same Drive with a deadline of its own, which starts now. */
+  withBudget(budgetMs: number): DriveClient;
   newId(): Promise<string>;
   /** The app's folder, if it has been made. With `reread`, Firestore is asked and not memory. */
   knownAppFolder(reread?: boolean): Promise<string | undefined>;
@@ -48,6 +50,7 @@ export function createConnection({
       ...client,
       key: place.drive,
       sharedDriveId,
+      withBudget: (ms) => createDriveClient(rootUrl, tokens, ms),
       async newId() {
         for (;;) {
           const id = ids.pop();

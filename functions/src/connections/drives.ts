@@ -20,7 +20,7 @@ export interface Code {
 
 /** Answers "whose Drive?" for an owner. Each value of the `drive` setting has its own. */
 export interface Drives {
-  open(owner: string, budgetMs?: number): Promise<Drive>;
+  open(owner: string): Promise<Drive>;
   status(owner: string): Promise<DriveStatus>;
   /** Gives the URL at which the owner consents, and from which they return to `next`. */
   authorize(owner: string, next: string): Promise<string>;

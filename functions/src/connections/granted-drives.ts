@@ -103,9 +103,9 @@ export function grantedDrives(parts: GrantParts): Drives {
 
   return {
     // The grant is read every time, so that a disconnect takes hold on all instances at once.
-    async open(owner, budgetMs = limits.driveBudgetMs) {
+    async open(owner) {
       const grant = await grants.read(holderOf(owner));
-      if (grant) return openWith(holderOf(owner), grant, budgetMs);
+      if (grant) return openWith(holderOf(owner), grant, limits.driveBudgetMs);
       throw new DrivegateError(
         'drive_not_connected',
         `No Google Drive is connected. ${whoConnects} at ${settings.urls.api}/, or with POST /v1/drive.`,

@@ -42,8 +42,7 @@ export function sharedDrive(id: string, rootUrl: string, folders: Folders): Driv
     );
 
   return {
-    open: async (_owner, budgetMs = limits.driveBudgetMs) =>
-      (connection ??= await connecting(connect))(budgetMs),
+    open: async () => (connection ??= await connecting(connect))(limits.driveBudgetMs),
     status: () => Promise.resolve({ connected: true, email: null }),
     authorize: refuse,
     connect: refuse,

@@ -63,7 +63,7 @@ function request(
       const { status, data } = reply;
       const replied = new Headers(reply.headers as Record<string, string>);
       const size = /\/(\d+)$/.exec(replied.get('content-range') ?? '')?.[1];
-      if (status < 300) return { status, size, data, connection };
+      if (status < 300 || status === 416) return { status, size, data, connection };
       throw new GoogleFailure(status, await text(data), replied.get('retry-after'));
     };
     return within(timeout, connection, ask()).catch((error: unknown) => {
@@ -91,7 +91,7 @@ const replaced = (): DrivegateError =>
 /**
  * The bytes from `start` up to but not including `end`. A broken download goes on where it broke,
  * unless the file was overwritten meanwhile. When `signal` aborts or the reader stops, the
- * connection to Drive is closed at once.
+ * connection to Drive is closed at once. Until the first byte, the deadline is that of `opening`.
  */
 export async function* download(
   drive: DriveClient,
@@ -99,8 +99,10 @@ export async function* download(
   start: number,
   end: number,
   signal: AbortSignal = new AbortController().signal,
+  opening = drive,
 ): AsyncGenerator<Buffer> {
   let position = start;
+  const client = (): DriveClient => (position > start ? drive : opening);
   for (let failures = 1; position < end; failures++) {
     signal.throwIfAborted();
     if (position > start) {
@@ -113,8 +115,9 @@ export async function* download(
     const timer = setTimeout(() => attempt.abort(), drive.deadline.timeout(MAX_TIMER_MS)).unref();
     try {
       const range = `bytes=${position}-${end - 1}`;
-      const reply = await unlessAborted(signal, request(drive, file.id, range, attempt.signal));
-      if (reply?.size && reply.size !== file.size) throw replaced();
+      const reply = await unlessAborted(signal, request(client(), file.id, range, attempt.signal));
+      // The range was within the file when its size was read.
+      if (reply?.status === 416 || (reply?.size && reply.size !== file.size)) throw replaced();
       // A 200 starts from the first byte, whatever was asked.
       let offset = reply?.status === 206 ? position : 0;
       for await (const chunk of reply ? chunksOf(reply) : []) {
@@ -135,7 +138,7 @@ export async function* download(
     }
     signal.throwIfAborted();
     if (position < end) {
-      await unlessAborted(signal, drive.deadline.backOff(new GoogleFailure(0), failures));
+      await unlessAborted(signal, client().deadline.backOff(new GoogleFailure(0), failures));
     }
   }
 }

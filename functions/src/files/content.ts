@@ -1,6 +1,7 @@
 import type { Drives } from '../connections/drives.js';
 import { DrivegateError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import type { DriveClient } from '../drive/client.js';
 import { download } from '../drive/download.js';
 import type { DriveFile } from '../drive/files.js';
 import type { Space } from './folders.js';
@@ -21,18 +22,21 @@ export interface Content {
 /** A file that is about to be read. */
 export interface Opened extends Space {
   stored: DriveFile;
+  /** For the bytes after the first, which go at their reader's pace. */
+  transfer: DriveClient;
 }
 
 export async function openFile(drives: Drives, owner: string, id: string): Promise<Opened> {
-  const drive = await drives.open(owner, limits.downloadBudgetMs);
-  return { drive, owner, stored: await ownFile(drive, owner, id) };
+  const drive = await drives.open(owner);
+  const transfer = drive.withBudget(limits.downloadBudgetMs);
+  return { drive, transfer, owner, stored: await ownFile(drive, owner, id) };
 }
 
-export function bytesOf({ drive, stored }: Opened): Content {
+export function bytesOf({ drive, transfer, stored }: Opened): Content {
   return {
     file: toFile(stored, null),
     version: versionOf(stored),
-    read: (start, end, signal) => download(drive, stored, start, end, signal),
+    read: (start, end, signal) => download(transfer, stored, start, end, signal, drive),
   };
 }
 

@@ -9,11 +9,12 @@ import { contentSchema, id, nextPageToken, paging } from './shapes.js';
 const one = z.strictObject({ id });
 const TEN_YEARS = 10 * 366 * 86_400;
 
-const links = z.coerce
-  .number<number>()
-  .int()
-  .min(1)
-  .max(TEN_YEARS)
+// A query's text is a number too. Coercing anything would make `true` one second.
+const links = z
+  .preprocess(
+    (value: number) => (typeof value === 'string' ? Number(value) : value),
+    z.int().min(1).max(TEN_YEARS),
+  )
   .optional()
   .describe('Seconds. Adds `url` and `thumbnailUrl`: signed links that last at least this long.');
 
