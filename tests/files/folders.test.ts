@@ -179,3 +179,17 @@ describe('in one Drive', () => {
     );
   });
 });
+
+test('a list goes on at an instance that remembers an earlier folder of that name', async () => {
+  const [me, other] = [await world.connected(), await world.start()];
+  const fields = { folder: 'remade' };
+  await other.upload({ as: me, fields });
+  world.google.drive.trash(
+    world.google.drive.files(me.email).find(({ name }) => name === 'remade')!.id,
+  );
+  for (const filename of ['a', 'b']) await world.app.upload({ as: me, filename, fields });
+  const route = 'GET /api/v1/files?folder=remade&orderBy=name&pageSize=1';
+  const { nextPageToken } = (await world.app.call(route, { as: me })).body;
+  const { body } = await other.call(`${route}&pageToken=${nextPageToken}`, { as: me });
+  expect(body.files).toMatchObject([{ name: 'b' }]);
+});

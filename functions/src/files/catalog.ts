@@ -79,7 +79,13 @@ export function createCatalog({
     // Most folders hold no folders, and an empty result would need the check anyway.
     const checkLater = guess?.recent && !oftenEmpty;
     const checked = checkLater ? undefined : early(folders.find(space, path));
-    const found = guess && (await searchFiles(space.drive, { ...search, parent: guess.id }));
+    const found =
+      guess &&
+      (await searchFiles(space.drive, { ...search, parent: guess.id }).catch((error: unknown) => {
+        // Drive refuses a page token for any other folder, and the guess may be out of date.
+        if (!hasCode(error, 'invalid_request')) throw error;
+        return undefined;
+      }));
     // A folder that was trashed or deleted lists nothing, so only then is a recent guess in doubt.
     if (found?.files.length && !checked) return found;
     const parent = await (checked ?? folders.find(space, path));
