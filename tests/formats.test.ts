@@ -65,6 +65,7 @@ test('a grant opens, and is written as it was', async () => {
     'accountId',
     'email',
     'grantId',
+    'savedAt',
     'sealed',
     'unverified',
     'user',

@@ -118,7 +118,11 @@ export function createFunctions(services: Services): Functions {
     ...(separateCallables && { whoAmI: callable('whoAmI', 'light', schemeSecrets) }),
     onUserDeleted: onUserDeleted(
       { ...options('onUserDeleted', 'light', sealing), retry: true },
-      ({ data, tenantId }) => services.forgetUser({ uid: data.uid, tenant: tenantId ?? null }),
+      ({ data, tenantId, time }) =>
+        services.forgetUser(
+          { uid: data.uid, tenant: tenantId ?? null },
+          Date.parse(time) || undefined,
+        ),
     ) as Functions['onUserDeleted'],
   };
   if (drive !== 'off') {

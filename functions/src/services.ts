@@ -49,8 +49,11 @@ export interface Services extends FileServices {
   oauth: GoogleOAuth;
   spendOnce: SpendOnce;
   housekeeping(): Promise<HousekeepingReport>;
-  /** Erases what lets anyone act for a deleted user. Their files stay in Drive. */
-  forgetUser(user: UserRef): Promise<void>;
+  /**
+   * Erases what lets anyone act for a deleted user. Their files stay in Drive. What was made after
+   * `deletedAt` stays too: an event can come late, when the uid has a new user.
+   */
+  forgetUser(user: UserRef, deletedAt?: number): Promise<void>;
 }
 
 function chooseDrives(parts: GrantParts): Drives {
@@ -109,11 +112,13 @@ export function createServices(settings: Settings, extensions: Extensions): Serv
     owner: [SEAL_KEYS, OAUTH_CLIENT_SECRET],
   }[settings.drive];
 
-  async function forgetUser(user: UserRef): Promise<void> {
-    await apiKeys.revokeAll(user);
+  async function forgetUser(user: UserRef, deletedAt = Infinity): Promise<void> {
+    const holder = userOwner(user);
+    await apiKeys.revokeAll(user, deletedAt);
     // Without Drive there is no key to open a grant with.
-    if (settings.drive !== 'off') await endGrant(grantParts, userOwner(user));
-    await folders.forget(userOwner(user));
+    if (settings.drive === 'off' || (await endGrant(grantParts, holder, { asOf: deletedAt }))) {
+      await folders.forget(holder);
+    }
   }
 
   return {

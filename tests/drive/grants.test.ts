@@ -236,6 +236,23 @@ describe('disconnecting', () => {
     expect((await me.call('GET /api/v1/api-keys')).body).toEqual({ apiKeys: [] });
     expect(me.files()).toHaveLength(1);
   });
+
+  test('for a deleted user spares what a later user of that uid has made', async () => {
+    const deletedAt = (ms: number) =>
+      world.app.gate.functions.onUserDeleted.run({
+        data: { uid: me.uid },
+        time: new Date(Date.now() + ms).toISOString(),
+      } as any);
+    const keys = async () => (await me.call('GET /api/v1/api-keys')).body.apiKeys;
+    await me.upload();
+    await me.call('POST /api/v1/api-keys', { json: { name: 'ci' } });
+
+    await deletedAt(-3_600_000);
+    expect((await me.upload({ fields: { folder: 'new' } })).status).toBe(201);
+    expect([me.folders().length, (await keys()).length]).toEqual([1, 1]);
+    await deletedAt(1000);
+    expect([world.google.oauth.hasGrant(me.email), await keys()]).toEqual([false, []]);
+  });
 });
 
 test("a Google bearer token's first Drive operation signs in, so one person has one set of files", async () => {

@@ -26,7 +26,8 @@ export interface ApiKeys {
   create(user: UserRef, name: string): Promise<KeySummary & { key: string }>;
   list(user: UserRef): Promise<KeySummary[]>;
   revoke(user: UserRef, id: string): Promise<void>;
-  revokeAll(user: UserRef): Promise<void>;
+  /** Those that were made by the time `asOf`. */
+  revokeAll(user: UserRef, asOf: number): Promise<void>;
   /** A page of keys in the order of their ids, each with its user. */
   scanUsers(after: string | undefined, limit: number): Promise<{ id: string; user: UserRef }[]>;
   /** The stored key that this text proves, if any. */
@@ -85,8 +86,9 @@ export function createApiKeys(store: Store, directory: Directory): ApiKeys {
       await keys.delete(id);
     },
 
-    async revokeAll(user) {
-      await Promise.all((await keysOf(user)).map(({ id }) => keys.delete(id)));
+    async revokeAll(user, asOf) {
+      const made = (await keysOf(user)).filter(({ createdAt }) => Date.parse(createdAt) <= asOf);
+      await Promise.all(made.map(({ id }) => keys.delete(id)));
     },
 
     scanUsers: async (after, limit) =>

@@ -32,19 +32,22 @@ const STATUS_BUDGET_MS = 2000;
 /**
  * Google revokes an account's whole grant to the project. So unless `revoke` says otherwise, it is
  * revoked only if nobody else has connected that account, as a user who signs up again would have.
+ * False if the grant stays, because it was made after the time `asOf`.
  */
 export async function endGrant(
   { grants, oauth }: GrantParts,
   holder: string,
-  { revoke }: { revoke?: boolean } = {},
-): Promise<void> {
+  { revoke, asOf = Infinity }: { revoke?: boolean; asOf?: number },
+): Promise<boolean> {
   const grant = await grants.readAny(holder);
-  if (!grant) return;
+  if (!grant) return true;
+  if (grant.savedAt > asOf) return false;
   // First, because a grant that was erased while Google was down could never be revoked.
   if (grant.refreshToken && !grant.dead && (revoke ?? !(await grants.isShared(holder, grant)))) {
     await oauth.revoke(grant.refreshToken);
   }
   await grants.erase(holder, grant);
+  return true;
 }
 
 /** Drives that people have granted: each user's own, or one owner's for the whole app. */
@@ -127,6 +130,8 @@ export function grantedDrives(parts: GrantParts): Drives {
       return { connected: true, email };
     },
 
-    disconnect: (owner, options) => endGrant(parts, holderOf(owner), options),
+    async disconnect(owner, options) {
+      await endGrant(parts, holderOf(owner), options);
+    },
   };
 }

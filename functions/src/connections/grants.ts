@@ -18,6 +18,8 @@ interface GrantDocument {
   unverified: (UserRef & Tenure) | null;
   /** The Firebase user who holds it. The first release did not record this. */
   user?: UserRef;
+  /** Nor this. */
+  savedAt?: number;
 }
 
 export interface Grant {
@@ -26,6 +28,8 @@ export interface Grant {
   /** Undefined when it was sealed under a key that is gone. */
   refreshToken: string | undefined;
   dead: boolean;
+  /** When it was connected, or 0 if that is not recorded. */
+  savedAt: number;
 }
 
 export type NewGrant = Pick<Grant, 'id' | 'account'> & { refreshToken: string };
@@ -86,12 +90,13 @@ export function createGrants(store: Store, settings: Settings, directory: Direct
   }
 
   async function toGrant(stored: Stored<GrantDocument>): Promise<Grant> {
-    const { grantId, accountId, email, deadGrantId } = stored;
+    const { grantId, accountId, email, deadGrantId, savedAt = 0 } = stored;
     return {
       id: grantId,
       account: { id: accountId, email },
       refreshToken: await unseal(stored),
       dead: deadGrantId === grantId,
+      savedAt,
     };
   }
 
@@ -121,6 +126,7 @@ export function createGrants(store: Store, settings: Settings, directory: Direct
         unverified:
           user && record && !record.emailVerified ? { ...user, ...tenureOf(record) } : null,
         ...(user && { user }),
+        savedAt: Date.now(),
       });
     },
 
