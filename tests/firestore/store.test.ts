@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { startFirestore, type LocalFirestore } from '../../dev/firestore/index.js';
 import { createSpendOnce } from '../../functions/src/firestore/once.js';
 import { createStore, type Store } from '../../functions/src/firestore/store.js';
+import { dailyQuota } from '../../functions/src/uploads/quota.js';
 
 let server: LocalFirestore;
 let store: Store;
@@ -127,4 +128,17 @@ test('passing errors are retried, and lasting ones are explained', async () => {
   await expect(rows.get('a')).rejects.toThrow(/database drivegate .*roles\/datastore.user/);
   server.faults.add({ kind: 'error', times: Infinity });
   await expect(rows.get('a')).rejects.toMatchObject({ code: 'unavailable' });
+});
+
+test('two reservations for one upload that wait for the same commit are charged once', async () => {
+  const uploads = fresh();
+  await uploads.set('a', { charged: 0 });
+  const upload = await uploads.get('a');
+  const allowance = dailyQuota(store, 1000).allowance(randomUUID());
+  const repeat = () => allowance.reserve(400, [uploads.write.replace(upload, { charged: 400 })]);
+
+  // The first keeps the others waiting.
+  const [, ...repeats] = await Promise.all([allowance.reserve(1, []), repeat(), repeat()]);
+  expect(repeats.filter(Boolean)).toHaveLength(1);
+  expect(await allowance.reserve(599, [])).toEqual([]);
 });

@@ -45,6 +45,9 @@ interface Request {
 
 const MAX_BATCH = 100;
 
+const writeTheSame = (a: Request, b: Request): boolean =>
+  a.writes.some(({ update }) => b.writes.some((other) => other.update?.name === update?.name));
+
 export function noQuota(store: Store): Quota {
   return {
     allowance: () => ({ day: endOfDay(Date.now()), reserve: (_, writes) => store.commit(writes) }),
@@ -77,8 +80,10 @@ export function dailyQuota(store: Store, limit: number): Quota {
     const admitted: Request[] = [];
     const crowdedOut: Request[] = [];
     for (const request of batch) {
+      // Within one commit, two repeats of an upload could both meet their precondition.
+      const clashes = admitted.some((other) => writeTheSame(other, request));
       if (before + request.bytes > limit) request.reject(usedUp(day));
-      else if (next.bytes + request.bytes > limit) crowdedOut.push(request);
+      else if (clashes || next.bytes + request.bytes > limit) crowdedOut.push(request);
       else {
         next.bytes += request.bytes;
         admitted.push(request);
