@@ -112,11 +112,13 @@ export function createServices(settings: Settings, extensions: Extensions): Serv
     owner: [SEAL_KEYS, OAUTH_CLIENT_SECRET],
   }[settings.drive];
 
-  async function forgetUser(user: UserRef, deletedAt = Infinity): Promise<void> {
+  async function forgetUser(user: UserRef, deletedAt?: number): Promise<void> {
     const holder = userOwner(user);
-    await apiKeys.revokeAll(user, deletedAt);
+    // Clocks differ, so the time counts only if the uid does have a user again.
+    const asOf = deletedAt && (await directory.user(user)) ? deletedAt : Infinity;
+    await apiKeys.revokeAll(user, asOf);
     // Without Drive there is no key to open a grant with.
-    if (settings.drive === 'off' || (await endGrant(grantParts, holder, { asOf: deletedAt }))) {
+    if (settings.drive === 'off' || (await endGrant(grantParts, holder, { asOf }))) {
       await folders.forget(holder);
     }
   }

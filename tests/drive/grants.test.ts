@@ -253,6 +253,13 @@ describe('disconnecting', () => {
     await deletedAt(1000);
     expect([world.google.oauth.hasGrant(me.email), await keys()]).toEqual([false, []]);
   });
+
+  test('for a user who is still gone spares nothing, whatever time the event gives', async () => {
+    world.google.identity.deleteUser(me.uid);
+    const event = { data: { uid: me.uid }, time: new Date(Date.now() - 3_600_000).toISOString() };
+    await world.app.gate.functions.onUserDeleted.run(event as any);
+    expect(world.google.oauth.hasGrant(me.email)).toBe(false);
+  });
 });
 
 test("a Google bearer token's first Drive operation signs in, so one person has one set of files", async () => {
