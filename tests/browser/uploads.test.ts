@@ -149,7 +149,7 @@ describeInBrowser('uploading from the page', () => {
         page.getByLabel('Give new files a public link').uncheck(),
       );
       await page.reload();
-      expect(await uploadRows(page).innerText()).toMatch(/Stopped at 8 MiB of 20 MiB/);
+      expect(await uploadRows(page).innerText()).toMatch(/Stopped at 8 MiB of 20 MiB.*private/);
       const offsets = watchOffsets(page);
       await pick(page, [textFile('other.txt')], `Resume: ${file.name}`);
       await page.getByText('That is another file').waitFor();
@@ -158,6 +158,16 @@ describeInBrowser('uploading from the page', () => {
       expect(offsets).toEqual([8 * MiB, 16 * MiB]);
       expect(stored()).toMatchObject([{ sha256: file.sha256, public: false }]);
       expect(await page.evaluate('localStorage.length')).toBe(0);
+    });
+
+    test('that began as public is not published by a pick with the box unticked', async () => {
+      const { page, file, stored } = await cancelPartWay();
+      await page.reload();
+      await page.getByText('It will be public').waitFor();
+      await page.getByLabel('Give new files a public link').uncheck();
+      await pick(page, file.path);
+      await fileRow(page, file.name).waitFor();
+      expect(stored()).toMatchObject([{ sha256: file.sha256, public: false }]);
     });
 
     test('starts afresh after a reload if the file has changed meanwhile', async () => {

@@ -1,4 +1,4 @@
-import type { UploadProgress } from '../../clients/typescript/index.js';
+import type { UnfinishedUpload, UploadProgress } from '../../clients/typescript/index.js';
 import { button } from '../ui/buttons.js';
 import { el, fill } from '../ui/dom.js';
 import { formatBytes } from '../ui/format.js';
@@ -13,7 +13,7 @@ export interface UploadRow {
   /** Without an `error`, it was cancelled. Without `retry`, another try would end the same way. */
   stopped(outcome: { error?: unknown; retry?: Action; dismiss: Action }): void;
   /** It began before the page was loaded, so the page no longer holds the file. */
-  unfinished(sentBytes: number, actions: { resume: Action; dismiss: Action }): void;
+  unfinished(earlier: UnfinishedUpload, actions: { resume: Action; dismiss: Action }): void;
 }
 
 export function uploadRow(name: string, size: number): UploadRow {
@@ -60,11 +60,12 @@ export function uploadRow(name: string, size: number): UploadRow {
       );
       offer(['Retry', retry], ['Dismiss', dismiss]);
     },
-    unfinished(sentBytes, { resume, dismiss }) {
+    unfinished({ sentBytes, fields }, { resume, dismiss }) {
       bar.value = sentBytes;
       fill(state, bar, status);
       offer(['Resume', resume], ['Dismiss', dismiss]);
-      show(`Stopped at ${share(sentBytes)}. Choose the same file to go on.`);
+      const access = fields.public === false ? 'private' : 'public';
+      show(`Stopped at ${share(sentBytes)}. Choose the same file to go on. It will be ${access}.`);
     },
   };
 }

@@ -110,7 +110,11 @@ export function uploads(
     const folder = joinPaths(destination.folder, within);
     for (const [earlier, row] of unfinished) {
       const samePlace = !within || earlier.fields.folder === folder;
-      if (samePlace && looksLike(earlier, file)) return void resume(earlier, row, file);
+      // The box is ticked at every load, so an unticked one is a choice that must hold.
+      const wouldPublish = !destination.public && earlier.fields.public !== false;
+      if (samePlace && !wouldPublish && looksLike(earlier, file)) {
+        return void resume(earlier, row, file);
+      }
     }
     const upload = { ...destination, folder, name: file.name, data: file };
     void run(upload, newRow(joinPaths(within, file.name), file.size));
@@ -119,7 +123,7 @@ export function uploads(
   for (const earlier of client.unfinishedUploads()) {
     const row = newRow(earlier.fields.name, earlier.totalBytes);
     unfinished.set(earlier, row);
-    row.unfinished(earlier.sentBytes, {
+    row.unfinished(earlier, {
       resume: () =>
         zone.choose((picked) => {
           const same = picked.find(({ file }) => looksLike(earlier, file));
