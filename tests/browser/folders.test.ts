@@ -31,7 +31,10 @@ describeInBrowser('folders on the page', () => {
     const { page, drive } = await visit();
     const name = '<b>100% é#?';
     await button(page, 'New folder').click();
-    await page.getByRole('dialog').getByLabel('Name').fill(name);
+    const input = page.getByRole('dialog').getByLabel('Name');
+    await input.fill(' .. ');
+    expect(await input.evaluate((element: any) => element.checkValidity())).toBe(false);
+    await input.fill(name);
     await page.keyboard.press('Enter');
     await page.getByText('No files here yet').waitFor();
     await upload(page, textFile('a.txt'));

@@ -47,7 +47,7 @@ export function folderTiles(): FolderTiles {
 /** A folder exists once a file is in it, so this only opens the place where it will be. */
 export function askForFolder(): void {
   const input = el('input', { required: true, autofocus: true, maxLength: 255 });
-  input.pattern = String.raw`(?!\.{1,2}$)[^\/]*[^\/\s][^\/]*`;
+  input.pattern = String.raw`(?!\s*\.{1,2}\s*$)[^\/]*[^\/\s][^\/]*`;
   input.title = 'A name without slashes, other than “.” or “..”';
   ask({
     title: 'New folder',
