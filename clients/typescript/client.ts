@@ -30,8 +30,13 @@ async function* pages<Page extends { nextPageToken: string | null }>(
  * const file = await drive.upload({ name: picked.name, data: picked, onProgress, signal });
  */
 export function createClient(options: ClientOptions): Client {
-  if (!/^(https?:\/)?\/|^$/.test(options.url)) {
-    throw new DrivegateError('misconfigured', "url: must be the functions' base URL.");
+  if (typeof options.url !== 'string' || !/^(https?:\/)?\/|^$/.test(options.url)) {
+    throw new DrivegateError('misconfigured', "url: must be the functions' base URL, as a string.");
+  }
+  for (const name of ['token', 'appCheck'] as const) {
+    if (options[name] != null && typeof options[name] !== 'function') {
+      throw new DrivegateError('misconfigured', `${name}: must be a function that gives a token.`);
+    }
   }
   const api = createApi(options);
   const file = (id: string): `api${string}` => `api/v1/files/${segment(id)}`;

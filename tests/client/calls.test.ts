@@ -124,9 +124,19 @@ test.each([
   await expect(drive.whoAmI()).rejects.toMatchObject(code(expected, { status }));
 });
 
-test.each([undefined, 'example.com/api'])('%s is no url', (url: any) => {
-  expect(() => createClient({ url })).toThrow(/base URL/);
-});
+test.each([{ token: 'secret' }, { token: Promise.resolve('secret') }, { appCheck: 'secret' }])(
+  'a token in place of a function is refused at once: %o',
+  (given: any) => {
+    expect(() => createClient({ url: '', ...given })).toThrow(/must be a function/);
+  },
+);
+
+test.each([undefined, 'example.com/api', new URL('http://127.0.0.1')])(
+  '%s is no url',
+  (url: any) => {
+    expect(() => createClient({ url })).toThrow(/base URL/);
+  },
+);
 
 test('a group names both functions', async () => {
   const drive = connect({ url: 'http://127.0.0.1/p/', group: 'drive' }, async () =>

@@ -277,6 +277,14 @@ test('a misspelt field publishes nothing', async () => {
   await expect(upload).rejects.toMatchObject(code('invalid_request'));
 });
 
+test.each([1, 6 * MiB])('an unknown option is refused by name (%d bytes)', async (size) => {
+  const upload = connect().upload({ name, data: film.subarray(0, size), path: 'photos' } as any);
+  await expect(upload).rejects.toMatchObject(
+    code('invalid_request', { message: expect.stringContaining('"path"') }),
+  );
+  expect(me.files()).toEqual([]);
+});
+
 test('uploads take turns, and one that is cancelled leaves the queue at once', async () => {
   const gate = Promise.withResolvers<void>();
   const drive = connect({ concurrency: 2 }, (_, pass) => gate.promise.then(pass));

@@ -4,11 +4,24 @@ import type { Job } from './job.js';
 /** A form can hold 30 MiB, but cannot resume: above this, starting again costs too much. */
 const FORM_BYTES = 5 * 2 ** 20;
 
+const FIELDS: Record<keyof Job['fields'], 0> = {
+  name: 0,
+  description: 0,
+  mimeType: 0,
+  public: 0,
+  folder: 0,
+  metadata: 0,
+  overwrite: 0,
+  sha256: 0,
+};
+
 export function fitsForm({ source, fields, idempotencyKey }: Job): boolean {
   // The server skips a form's empty fields, and a header carries only plain ASCII unchanged.
   const clearsDescription = fields.overwrite && fields.description === '';
   const keyFitsHeader = /^[!-~]+( +[!-~]+)*$/.test(idempotencyKey);
-  return source.size <= FORM_BYTES && keyFitsHeader && !clearsDescription;
+  // A form ignores most parts that it does not know, while a direct upload is refused by name.
+  const isKnown = Object.entries(fields).every(([key, value]) => value == null || key in FIELDS);
+  return source.size <= FORM_BYTES && keyFitsHeader && isKnown && !clearsDescription;
 }
 
 /** A small file takes one request, to the `upload` function. */
