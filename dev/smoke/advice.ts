@@ -4,6 +4,7 @@ export type Step = 'health' | 'sign in' | 'verify token' | 'upload' | 'download'
 
 const BASE_URL =
   'Check the base URL: https://REGION-PROJECT.cloudfunctions.net, with no function name after it. Functions in a group need --group.';
+const PAGE = 'the web page (BASE/api/, or BASE/GROUP-api/ in a group)';
 const LOGS = 'Read the cause with: firebase functions:log';
 const NOT_PUBLIC =
   "The link does not serve the file to people who are not signed in. Check the Workspace admin's Drive sharing settings.";
@@ -18,9 +19,8 @@ const byCode = new Map(
       'The password grant is off. Set SMOKE_ID_TOKEN to a Firebase ID token of this account.',
     invalid_token: 'The token must be a fresh Firebase ID token, and the API key of this project.',
     rate_limited: 'This account is throttled or over its quota. Wait, or use another.',
-    drive_not_connected: 'Open BASE/api/ in a browser, sign in as this account and connect Drive.',
-    drive_reconnect_required:
-      'Connect Drive again at BASE/api/. Grants die after 7 days while the consent screen is in Testing.',
+    drive_not_connected: `Open ${PAGE}, sign in as this account and connect Drive.`,
+    drive_reconnect_required: `Connect Drive again on ${PAGE}. Grants die after 7 days while the consent screen is in Testing.`,
     drive_full: 'Free some space in the Drive. A service account needs a shared drive.',
     sharing_forbidden:
       'The Workspace admin forbids public links. Allow them, or use signed links. Delete the stored drivegate-smoke.txt.',
@@ -45,6 +45,8 @@ function advise(step: Step, { status = 0, code }: Outcome): string {
   if (step === 'download') return NOT_PUBLIC;
   const known = adviceFor(code);
   if (known) return known;
+  // With the page's address as the base URL, `api` passes the health check and gets every request.
+  if (code === 'not_found' && (step === 'sign in' || step === 'upload')) return BASE_URL;
   if (status === 404 && step === 'upload') {
     return 'No upload function is deployed. Set DRIVEGATE_OAUTH_CLIENT_ID, or pass --no-drive.';
   }

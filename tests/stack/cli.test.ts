@@ -26,7 +26,10 @@ test.each([
   ['health', { status: 500 }, 'functions:log'],
   ['sign in', { status: 400, code: 'unsupported_grant_type' }, 'SMOKE_ID_TOKEN'],
   ['sign in', { status: 500, code: 'server_error' }, 'DRIVEGATE_API_KEY'],
+  ['sign in', { status: 404, code: 'not_found' }, 'no function name after it'],
+  ['upload', { status: 404, code: 'not_found' }, 'no function name after it'],
   ['upload', { status: 404 }, '--no-drive'],
+  ['upload', { status: 409, code: 'drive_not_connected' }, 'GROUP-api'],
   ['upload', { status: 409, code: 'drive_reconnect_required' }, '7 days'],
   ['upload', { status: 503, code: 'unavailable' }, 'Drive API is enabled'],
 ] as const)('smoke: %s failing with %j points to %s', (step, outcome, advice) => {
