@@ -43,7 +43,7 @@ Accounts, all with the password ${demo.password}:
 
   ${demo.user}   ${drive('Drive connected')}
   ${demo.admin}  role admin${drive(', Drive connected')}
-  ${demo.newcomer}    ${drive('no Drive yet')}
+  ${demo.newcomer}    ${drive(stack.newcomerHasDrive ? 'Drive connected' : 'no Drive yet')}
 
 ${section('Warnings:', warnings)}${notRunning(stack)}Paste into another terminal:
 

@@ -9,7 +9,7 @@ import { OFFICIAL_EMULATORS, startEmulators, type Emulators } from './emulators.
 import { overlay } from './environment.js';
 import { choosePorts } from './ports.js';
 import { readProject, type Env } from './project.js';
-import { connectDemoDrives } from './seed.js';
+import { connectDemoDrives, isConnected } from './seed.js';
 import { readServed, type Served } from './served.js';
 import { stage } from './staging.js';
 
@@ -32,6 +32,8 @@ export interface Stack extends Served {
   authHost: string;
   firestoreHost: string;
   google: GoogleStandIn;
+  /** True where one Drive serves the whole app. */
+  newcomerHasDrive: boolean;
   /** The project's functions that no running emulator will trigger. */
   skipped: Served['triggered'];
   /** What Drivegate would warn of in a deploy. */
@@ -110,7 +112,9 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const [{ exited, warnings }, served] = await serve(google, project.region);
     const { url, names, hasDrive, triggered } = served;
     google.client.redirectUris.push(redirectUri(url, names.api));
-    if (hasDrive) await connectDemoDrives({ apiUrl: `${url}/${names.api}`, authHost, google });
+    const target = { apiUrl: `${url}/${names.api}`, authHost, google };
+    if (hasDrive) await connectDemoDrives(target);
+    const newcomerHasDrive = hasDrive && (await isConnected(target, demo.newcomer));
 
     // No emulator keeps a schedule. The function logs its own failures.
     const timer = setInterval(() => void housekeep(served).catch(() => undefined), HOUSEKEEPING_MS);
@@ -120,6 +124,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       authHost,
       firestoreHost,
       google,
+      newcomerHasDrive,
       skipped: triggered.filter(({ service }) => !official.includes(service)),
       warnings,
       housekeep: () => housekeep(served),

@@ -35,6 +35,13 @@ async function connect({ apiUrl, authHost, google }: Target, email: string): Pro
   });
 }
 
+/** False too if the project's policy keeps this account out. */
+export async function isConnected({ apiUrl, authHost }: Target, email: string): Promise<boolean> {
+  const headers = { authorization: `Bearer ${await signIn(authHost, email)}` };
+  const reply = await fetch(`${apiUrl}/v1/drive`, { headers });
+  return reply.ok && ((await reply.json()) as { connected: boolean }).connected;
+}
+
 /** Connects the demo accounts' Drives the way an Android app would. */
 export async function connectDemoDrives(target: Target): Promise<void> {
   // Where one Drive serves the whole app, only the admin may connect it.

@@ -62,6 +62,7 @@ test('the banner works when pasted, production settings aside; edits reload; Ctr
   write('functions/.secret.local', 'DRIVEGATE_OAUTH_CLIENT_SECRET=production-secret');
   const { url, paste } = await start().banner();
   expect(url).toMatch(/europe-west1$/);
+  expect(running!.output()).toMatch(/new@example.com +no Drive yet/);
 
   const file = JSON.parse(await must('bash', ['-c', paste], { env: { no_proxy: '*' } }));
   expect(await (await fetch(file.webContentLink)).text()).toBe('Hello from Drivegate\n');
@@ -83,6 +84,12 @@ test('the banner works when pasted, production settings aside; edits reload; Ctr
     'package.json',
     'src',
   ]);
+});
+
+test('with one Drive for the app, the banner says that every account has it', async () => {
+  write('functions/.env', 'DRIVEGATE_DRIVE=shared-drive');
+  await start().banner();
+  expect(running!.output()).toMatch(/new@example.com +Drive connected/);
 });
 
 test.each(['SIGTERM', 'SIGKILL'] as const)('%s leaves nothing behind', async (signal) => {
