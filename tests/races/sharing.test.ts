@@ -170,3 +170,19 @@ describe('an overwrite that says private, of a file whose share has not happened
     expect(theFile()).toMatchObject({ size: 6, public: false });
   });
 });
+
+test.each([
+  [false, 'drive.unshare'],
+  [true, 'drive.share'],
+])('an edit to public: %s reports its own change, though another follows', async (to, call) => {
+  await me.upload();
+  if (to) await setPublic(false);
+  const path = `PATCH /api/v1/files/${theFile().id}`;
+  const sharing = hold(call, 'after');
+  const editing = me.call(path, { json: { public: to, description: 'first' } });
+  await sharing.reached;
+  await me.call(path, { json: { description: 'second' } });
+
+  await sharing.release();
+  expect((await editing).body).toMatchObject({ description: 'first', public: to });
+});

@@ -12,6 +12,11 @@ const publicPermissions = (file: DriveFile): string[] =>
 
 export const isPublic = (file: DriveFile): boolean => publicPermissions(file).length > 0;
 
+/** A later read may show someone else's change too, which must not pass for the caller's own. */
+export function withSharingOf(file: DriveFile, { permissionIds }: DriveFile): DriveFile {
+  return { ...file, permissionIds };
+}
+
 /** How long a look at a file is trusted before it is published. */
 const FRESH_MS = 2000;
 
@@ -60,7 +65,7 @@ export async function makePrivate(drive: DriveClient, file: DriveFile): Promise<
     await unshare(drive, current);
     current = (await getFile(drive, file.id)) ?? { ...file, permissionIds: [] };
   }
-  if (!isPublic(current)) return current;
+  if (!isPublic(current)) return withSharingOf(file, current);
   const detail = "The file's folder is public. Stop sharing the folder in Drive.";
   throw new DrivegateError('forbidden', detail);
 }

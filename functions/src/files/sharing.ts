@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Drives } from '../connections/drives.js';
 import type { DriveClient } from '../drive/client.js';
 import { getFile, updateFile, type DriveFile } from '../drive/files.js';
-import { isPublic, share, unshare } from '../drive/sharing.js';
+import { isPublic, share, unshare, withSharingOf } from '../drive/sharing.js';
 import type { Store, Write } from '../firestore/store.js';
 import type { Chore, Scheduled } from '../housekeeping/sweep.js';
 import type { Space } from './folders.js';
@@ -86,10 +86,10 @@ export function createSharing(store: Store, drives: Drives): Sharing {
       },
     );
     const checked = checkAfterSharing(drive, shared);
-    const other = meanwhile?.(shared);
+    const other = meanwhile?.(withSharingOf(file, shared));
     await Promise.allSettled([checked, other]);
     await other;
-    return checked;
+    return withSharingOf(file, await checked);
   };
 
   /** It never shares: the owner may have unshared the file by hand in Drive. */

@@ -150,19 +150,16 @@ async function conclude(
   folder: string | null,
 ): Promise<File> {
   const { drive, sharing, events } = job;
-  // By the time that its sharing is read, the file may have a newer overwrite's bytes.
-  const sharedAs = ({ permissionIds }: DriveFile): File =>
-    toFile({ ...stored, permissionIds }, folder);
-  const done = (latest: DriveFile, changes?: Changes): Promise<Upload> =>
+  const done = (file: DriveFile, changes?: Changes): Promise<Upload> =>
     transition(
       job,
       upload,
       'done',
       { charged: Number(stored.size), dueAt: null, ...changes },
-      eventFor(job, upload, 'afterUpload', sharedAs(latest)),
+      eventFor(job, upload, 'afterUpload', toFile(file, folder)),
     );
-  const announce = async (latest: DriveFile): Promise<File> => {
-    const file = sharedAs(latest);
+  const announce = async (shared: DriveFile): Promise<File> => {
+    const file = toFile(shared, folder);
     if (events.wants('afterUpload')) await events.deliver(upload.id, { public: file.public });
     return file;
   };
