@@ -1,8 +1,9 @@
+import { createHash } from 'node:crypto';
 import { startDeployment } from '../../dev/deployed/index.js';
 import type { File } from '../../functions/src/library.js';
 import { MIB, peakMiB, resetPeak, residentMiB } from '../memory.js';
 import { addUser, request, sendBytes, type Started, type User } from './client.js';
-import { makePayload, sha256At, type Payload } from './payload.js';
+import { makePayload, type Payload } from './payload.js';
 
 export interface LargeReport {
   bytes: number;
@@ -10,7 +11,7 @@ export interface LargeReport {
   /** Of the `api` function: at rest after a 1 MiB upload, and its peak during the large one. */
   memoryMiB: { before: number; peak: number };
   sent: string;
-  downloaded: string | undefined;
+  downloaded: string;
 }
 
 const MAX_INTERRUPTIONS = 10;
@@ -31,7 +32,21 @@ async function upload(
   }
 }
 
-/** One direct upload that is cut off three times, then downloaded from its public link. */
+/** With no credentials, and in ranges, since one reply holds only a part of a large file. */
+async function sha256ByLink(user: User, { id, size }: File): Promise<string> {
+  const { url } = await request<{ url: string }>(user, `POST /api/v1/files/${id}/links`, {});
+  const hash = createHash('sha256');
+  for (let offset = 0; offset < size;) {
+    const reply = await fetch(url, { headers: { range: `bytes=${offset}-` } });
+    if (reply.status !== 206) throw new Error(`The link answered ${reply.status}.`);
+    const part = await reply.bytes();
+    hash.update(part);
+    offset += part.length;
+  }
+  return hash.digest('hex');
+}
+
+/** One direct upload that is cut off three times, then downloaded from a signed link. */
 export async function largeUpload(bytes: number): Promise<LargeReport> {
   const deployment = await startDeployment();
   try {
@@ -56,7 +71,7 @@ export async function largeUpload(bytes: number): Promise<LargeReport> {
       interruptions,
       memoryMiB: { before: Math.round(before), peak: Math.round(peakMiB(pid)) },
       sent: payload.sha256,
-      downloaded: await sha256At(file.webContentLink),
+      downloaded: await sha256ByLink(user, file),
     };
   } finally {
     await deployment.close();

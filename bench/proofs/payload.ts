@@ -24,11 +24,3 @@ export function makePayload(label: string, size: number): Payload {
   for (let at = 0; at < size; at += PIECE) sha256.update(read(at, Math.min(at + PIECE, size)));
   return { size, sha256: sha256.digest('hex'), read };
 }
-
-/** What a client with no credentials gets from a link. Undefined when it is turned away. */
-export async function sha256At(url: string): Promise<string | undefined> {
-  const reply = await fetch(url, { redirect: 'manual' });
-  const sha256 = createHash('sha256');
-  for await (const chunk of reply.body ?? []) sha256.update(chunk as Uint8Array);
-  return reply.status === 200 ? sha256.digest('hex') : undefined;
-}
