@@ -47,6 +47,18 @@ const refusals = new WeakMap<IncomingMessage, DrivegateError>();
 /** Why this request's body was discarded unread. Each endpoint reports it in its own form. */
 export const bodyRefusal = (req: IncomingMessage): DrivegateError | undefined => refusals.get(req);
 
+/**
+ * Most clients read no reply until they have sent everything. One chunk is dropped for each turn of
+ * the event loop: at full speed, dropped chunks pile up faster than their memory is freed.
+ */
+function drain(req: IncomingMessage): void {
+  req.on('data', () => {
+    req.pause();
+    setImmediate(() => req.resume());
+  });
+  req.resume();
+}
+
 /** Calls `next` once the body is known to fit, or has been made to look absent. */
 function admit(req: IncomingMessage, { bytes, detail }: BodyLimit, next: () => void): void {
   const { headers } = req;
@@ -57,8 +69,7 @@ function admit(req: IncomingMessage, { bytes, detail }: BodyLimit, next: () => v
     refusals.set(req, error);
     delete headers['content-length'];
     delete headers['transfer-encoding'];
-    // Drained, since most clients read no reply until they have sent everything.
-    req.resume();
+    drain(req);
     next();
   }
 
