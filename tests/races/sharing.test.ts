@@ -186,3 +186,29 @@ test.each([
   await sharing.release();
   expect((await editing).body).toMatchObject({ description: 'first', public: to });
 });
+
+test('an earlier mark that lands during a reshare does not keep the file private', async () => {
+  await me.upload();
+  const mark = hold('drive.update', 'late');
+  world.google.faults.add({ on: 'drive.update', fault: outage });
+  expect((await setPublic(false)).status).toBe(503);
+  await setPublic(false);
+  const lift = hold('drive.update');
+  const resharing = setPublic(true);
+  await lift.reached;
+
+  await mark.release();
+  await lift.release();
+  expect((await resharing).body.public).toBe(true);
+  await minutesLater();
+  expect(theFile().public).toBe(true);
+});
+
+test('a reshare is announced even if a late share has already done its work', async () => {
+  const share = hold('drive.share', 'late');
+  await me.upload();
+  await setPublic(false);
+  await share.release();
+  await setPublic(true);
+  expect(updates).toEqual([false, true]);
+});

@@ -11,7 +11,7 @@ import { normalizeName, parseFolder } from './names.js';
 import type { Actor } from './owner.js';
 import { isFileId, ownFile, propertiesOf, toFile, toProperties } from './record.js';
 import type { File, FileChanges } from './schemas.js';
-import type { Sharing } from './sharing.js';
+import { isDeclined, type Sharing } from './sharing.js';
 
 /** Changing and deleting stored files. */
 export interface Editor {
@@ -120,8 +120,10 @@ export function createEditor(parts: EditorParts): Editor {
       for (let tries = 1; tries <= MOVE_TRIES; tries++) {
         const edit = await judge(actor, id, asked);
         const { space, stored, changes, before, wanted } = edit;
+        // A share that Drive took late was never announced, and becomes the owner's only now.
+        const known = changes.public && isDeclined(stored) ? { ...before, public: false } : before;
         try {
-          return await events.around(actor, before, wanted, () =>
+          return await events.around(actor, known, wanted, () =>
             apply(actor, space, stored, changes, wanted.folder),
           );
         } catch (error) {

@@ -50,7 +50,7 @@ const KEEP_MS = 8 * 86_400_000;
 const isLifted = (file: DriveFile, mark: string | undefined): boolean =>
   mark === undefined || Boolean(propertiesOf(file).reshared?.includes(mark));
 
-const isDeclined = (file: DriveFile, mark = propertiesOf(file).sharing): boolean =>
+export const isDeclined = (file: DriveFile, mark = propertiesOf(file).sharing): boolean =>
   Boolean(file.explicitlyTrashed) || !isLifted(file, mark);
 
 const newMark = (): string => `declined:${randomBytes(9).toString('base64url')}`;
@@ -77,14 +77,23 @@ export function createSharing(store: Store, drives: Drives): Sharing {
     return isReshared ? publish(drive, after) : { ...file, permissionIds: [] };
   }
 
+  /** The file's mark, if it landed late: the owner's latest unshare has been lifted. */
+  async function lateMarkOn(file: DriveFile): Promise<string | undefined> {
+    const { sharing, reshared } = propertiesOf(file);
+    if (!reshared || isLifted(file, sharing)) return undefined;
+    const note = await notes.get(file.id);
+    return note && isLifted(file, note.mark) ? sharing : undefined;
+  }
+
   const publish: Sharing['publish'] = async (drive, file, meanwhile) => {
-    const shared = await share(drive, file, (current) => !isDeclined(current)).catch(
-      async (error: unknown) => {
-        // A call that failed may have shared it all the same.
-        await checkAfterSharing(drive, file).catch(() => undefined);
-        throw error;
-      },
-    );
+    const lateMark = await lateMarkOn(file);
+    const isWanted = (now: DriveFile): boolean =>
+      propertiesOf(now).sharing === lateMark ? !now.explicitlyTrashed : !isDeclined(now);
+    const shared = await share(drive, file, isWanted).catch(async (error: unknown) => {
+      // A call that failed may have shared it all the same.
+      await checkAfterSharing(drive, file).catch(() => undefined);
+      throw error;
+    });
     const checked = checkAfterSharing(drive, shared);
     const other = meanwhile?.(withSharingOf(file, shared));
     await Promise.allSettled([checked, other]);
