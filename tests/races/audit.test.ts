@@ -155,3 +155,12 @@ test('a file that was public for a moment after its unshare counts as exposed', 
   later('unshared', { at: 101, public: false })(evidence);
   expect([isExposed(), audit(evidence)]).toEqual([true, []]);
 });
+
+test('a reshare that finds a late share in place is announced, and one that does nothing is not', () => {
+  const evidence = sound();
+  evidence.stories[1].edits.push({ kind: 'reshare', fileId: 'unshared', ...told(40) });
+  evidence.hookRuns.push(ran('afterUpdate', 'unshared', { public: true, description: '' }));
+  expect(audit(evidence).map(({ kind }) => kind)).toContain('hook without a change');
+  later('unshared', { at: 35, public: true })(evidence);
+  expect(audit(evidence)).toEqual([]);
+});

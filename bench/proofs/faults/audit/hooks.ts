@@ -10,13 +10,17 @@ const turned = (file: Version[], to: boolean, from: number, until = Infinity): b
   );
 
 /** Whether an edit changed the file, and `shown` is the file with that change. */
-function explains({ kind, description, sentAt }: Edit, file: Version[], shown: Shown): boolean {
+function explains(edit: Edit, previous: Edit | undefined, file: Version[], shown: Shown): boolean {
+  const { kind, description, sentAt } = edit;
   if (kind === 'delete') return false;
   const wanted = kind === 'reshare';
+  // A reshare adopts a share that Drive took late, after the unshare before it.
+  const hid = wanted && previous?.kind === 'unshare' ? previous.sentAt : Infinity;
+  const isAdopted = turned(file, false, hid, sentAt) && turned(file, true, hid, sentAt);
   const isDescribed = file.some((version) => version.description === shown.description);
   return (
     (shown.description === description && isDescribed) ||
-    (shown.public === wanted && turned(file, wanted, sentAt))
+    (shown.public === wanted && (isAdopted || turned(file, wanted, sentAt)))
   );
 }
 
@@ -71,8 +75,10 @@ export function auditHooks(
       afterUpload: () => file.some(({ sha256 }) => sha256 === shown.sha256),
       afterDelete: () => file.some(({ trashed }) => trashed),
       afterUpdate: () =>
-        story.edits.some((edit) => edit.fileId === shown.id && explains(edit, file, shown)) ||
-        hiders.some((upload) => !shown.public && turned(file, false, firstSentAt(upload))),
+        story.edits.some(
+          (edit, index) =>
+            edit.fileId === shown.id && explains(edit, story.edits[index - 1], file, shown),
+        ) || hiders.some((upload) => !shown.public && turned(file, false, firstSentAt(upload))),
     }[hook];
     if (!hasCause()) report('hook without a change', `${hook} ran.`);
   }
