@@ -164,3 +164,15 @@ test('a reshare that finds a late share in place is announced, and one that does
   later('unshared', { at: 35, public: true })(evidence);
   expect(audit(evidence)).toEqual([]);
 });
+
+test('a reshare that a late unshare undid at once still needs a run of its own', () => {
+  const evidence = sound();
+  const file = { public: false, description: '', updatedAt: 'at the reshare' };
+  evidence.stories[1].edits.push({ kind: 'reshare', fileId: 'unshared', ...told(40, 'ok', file) });
+  later('unshared', { at: 41, public: true })(evidence);
+  later('unshared', { at: 42, public: false, lateUnshareSentAt: 25 })(evidence);
+  const kinds = () => audit(evidence).map(({ kind }) => kind);
+  expect(kinds()).toContain('hook missed');
+  evidence.hookRuns.push(ran('afterUpdate', 'unshared', file));
+  expect(kinds()).toEqual(['closed by a late unshare']);
+});

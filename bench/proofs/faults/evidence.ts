@@ -60,7 +60,7 @@ export interface Item {
 export interface HookRun {
   hook: 'afterUpload' | 'afterUpdate' | 'afterDelete';
   ownerId: string;
-  file: Pick<File, 'id' | 'name' | 'sha256' | 'public' | 'description'>;
+  file: Pick<File, 'id' | 'name' | 'sha256' | 'public' | 'description' | 'updatedAt'>;
 }
 
 export interface Account {

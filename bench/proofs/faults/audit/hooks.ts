@@ -36,7 +36,10 @@ function auditEdit(story: Story, edit: Edit, file: Version[], runs: Shown[], rep
       report('hook missed', `afterUpdate did not run for "${description}".`);
     }
   } else if (isAlone && turned(file, wanted, sentAt, endedAt)) {
-    if (!runs.some((shown) => shown.public === wanted)) {
+    // A late write can undo the change at once. The hook then sees what the client was told.
+    const isAsTold = (shown: Shown): boolean =>
+      shown.public === edit.file?.public && shown.updatedAt === edit.file.updatedAt;
+    if (!runs.some((shown) => shown.public === wanted || isAsTold(shown))) {
       report('hook missed', `afterUpdate did not run for the ${kind}.`);
     }
   }
