@@ -1,3 +1,4 @@
+import { get } from 'node:http';
 import { PNG } from 'pngjs';
 import type { CallName } from '../../dev/google/http/call.js';
 import { problem } from '../support/client.js';
@@ -25,6 +26,20 @@ test.each([
   failAfterAMinute(call);
   expect(await me.call(`${method} ${route}/${path}`)).toMatchObject(problem(503, 'unavailable'));
 });
+
+test.each(['its route', 'a signed link'])(
+  'the fetch of a thumbnail by %s ends when its reader leaves',
+  async (way) => {
+    const { url: link } = (await me.call(`POST ${route}/links`)).body;
+    const url = way === 'its route' ? `${world.app.url}${route}/thumbnail` : `${link}?size=60`;
+    const fetches = jest.spyOn(globalThis, 'fetch');
+    const hold = world.google.faults.hold({ on: 'drive.thumbnail' });
+    const reader = get(url, { headers: { authorization: `Bearer ${me.token}` } });
+    await hold.reached;
+    reader.on('error', () => undefined).destroy();
+    await expect(fetches.mock.results.at(-1)?.value).rejects.toMatchObject({ name: 'AbortError' });
+  },
+);
 
 test('a download that has begun goes on after that time', async () => {
   failAfterAMinute('drive.download', { kind: 'drop', afterBytes: 10 });

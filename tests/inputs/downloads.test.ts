@@ -3,6 +3,7 @@ import { createServer, get, type IncomingMessage, type ServerResponse } from 'no
 import express from 'express';
 import { createDriveClient } from '../../functions/src/drive/client.js';
 import { download } from '../../functions/src/drive/download.js';
+import { readerLeft } from '../../functions/src/http/reply.js';
 import { sendContent } from '../../functions/src/rest/content.js';
 import { contentTypeOf, savedName } from '../../functions/src/rest/presentation.js';
 
@@ -28,9 +29,9 @@ const content: any = { file: { name: 'a', mimeType: 'video/mp4', size: SIZE }, v
 let calls = 0;
 let sending: Promise<void>;
 drive.on('request', () => calls++);
-app.get('/', (req, res) => (sending = sendContent(req, res, content)));
+app.get('/', (req, res) => (sending = sendContent(req, res, content, readerLeft(res))));
 app.get('/late', (req, res) => {
-  sending = once(res, 'close').then(() => sendContent(req, res, content));
+  sending = once(res, 'close').then(() => sendContent(req, res, content, readerLeft(res)));
 });
 
 beforeAll(() =>

@@ -26,9 +26,11 @@ async function read(reply: Response): Promise<Thumbnail | undefined> {
 }
 
 /** The request carries the Drive's token, so it goes to Google's own hosts and no others. */
-async function follow(link: string, options: CallOptions): Promise<Thumbnail | undefined> {
-  const { rootUrl, headers, timeout } = options;
-  const signal = AbortSignal.timeout(timeout);
+async function follow(
+  link: string,
+  { rootUrl, headers }: CallOptions,
+  signal: AbortSignal,
+): Promise<Thumbnail | undefined> {
   let url = URL.parse(link);
   for (let redirects = 0; url && redirects <= MAX_REDIRECTS; redirects++) {
     if (url.origin !== new URL(rootUrl).origin && !GOOGLE_ORIGIN.test(url.origin)) {
@@ -45,16 +47,19 @@ async function follow(link: string, options: CallOptions): Promise<Thumbnail | u
   return undefined;
 }
 
-/** At most `size` pixels on its longer side. Undefined while Drive has none. */
+/** At most `size` pixels on its longer side. Undefined while Drive has none, or once `left`. */
 export async function getThumbnail(
   drive: DriveClient,
   { thumbnailLink }: DriveFile,
   size: number,
+  left: AbortSignal = new AbortController().signal,
 ): Promise<Thumbnail | undefined> {
   if (!thumbnailLink) return undefined;
   const link = `${thumbnailLink.replace(/=s\d+$/, '')}=s${size}`;
   return drive.call(
-    (_api, options) => follow(link, options),
-    (failure) => failure.status !== 401 && !mayRetry(failure) && { result: undefined },
+    (_api, options) =>
+      follow(link, options, AbortSignal.any([left, AbortSignal.timeout(options.timeout)])),
+    (failure) =>
+      (left.aborted || (failure.status !== 401 && !mayRetry(failure))) && { result: undefined },
   );
 }

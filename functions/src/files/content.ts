@@ -40,9 +40,13 @@ export function bytesOf({ drive, transfer, stored }: Opened): Content {
   };
 }
 
-export async function thumbnailOf({ drive, stored }: Opened, size: number): Promise<Content> {
+export async function thumbnailOf(
+  { drive, stored }: Opened,
+  size: number,
+  left?: AbortSignal,
+): Promise<Content> {
   const { getThumbnail } = await import('../drive/thumbnail.js');
-  const thumbnail = await getThumbnail(drive, stored, size);
+  const thumbnail = await getThumbnail(drive, stored, size, left);
   if (!thumbnail) {
     throw new DrivegateError('no_thumbnail', 'Drive has no thumbnail of this file, or none yet.');
   }

@@ -37,7 +37,7 @@ export interface Links {
   urlsOf(owner: string, file: DriveFile, seconds: number): Pick<File, 'url' | 'thumbnailUrl'>;
   revokeAll(owner: string, id: string): Promise<void>;
   /** With a `size`, the thumbnail. */
-  follow(token: string, size?: number): Promise<Content>;
+  follow(token: string, size?: number, left?: AbortSignal): Promise<Content>;
 }
 
 const DAY_SECONDS = 86_400;
@@ -110,7 +110,7 @@ export function createLinks(settings: Settings, drives: Drives): Links {
       await updateFile(drive, stored, { appProperties });
     },
 
-    async follow(token, size) {
+    async follow(token, size, left) {
       const link = settings.drive === 'off' ? undefined : await open(token);
       if (!link) throw deadLink();
       const [owner, id, epoch, expiresAt] = link;
@@ -123,7 +123,7 @@ export function createLinks(settings: Settings, drives: Drives): Links {
           : error;
       });
       if (epochOf(file.stored) !== epoch) throw deadLink();
-      const content = size === undefined ? bytesOf(file) : await thumbnailOf(file, size);
+      const content = size === undefined ? bytesOf(file) : await thumbnailOf(file, size, left);
       return { ...content, cache: cacheOf(link) };
     },
   };

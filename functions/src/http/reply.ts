@@ -87,3 +87,11 @@ export function wrongMethod(res: ServerResponse, allowed: string[]): DrivegateEr
   res.setHeader('allow', allowed.join(', '));
   return new DrivegateError('method_not_allowed', `Use ${allowed.join(' or ')} here.`);
 }
+
+/** Aborts when nobody is left to read the reply. */
+export function readerLeft(res: ServerResponse): AbortSignal {
+  if (res.destroyed) return AbortSignal.abort();
+  const left = new AbortController();
+  res.once('close', () => left.abort());
+  return left.signal;
+}

@@ -87,8 +87,8 @@ export const getThumbnail = fileOperation({
   route: { method: 'get', path: '/v1/files/{id}/thumbnail' },
   input: one.extend({ size: thumbnailSize.default(DEFAULT_THUMBNAIL_SIZE) }),
   output: contentSchema,
-  run: async (file, { drives, actor }) =>
-    thumbnailOf(await openFile(drives, (await actor()).owner, file.id), file.size),
+  run: async (file, { drives, actor, left }) =>
+    thumbnailOf(await openFile(drives, (await actor()).owner, file.id), file.size, left),
 });
 
 export const createLink = fileOperation({

@@ -13,6 +13,8 @@ import type { Settings } from '../settings/settings.js';
 /** All that an operation on files needs, so that it can run with no request at all. */
 export interface FileContext extends Services {
   actor: () => Promise<Actor>;
+  /** Aborts when the reader of a download has gone. A write is finished whoever leaves. */
+  left?: AbortSignal | undefined;
 }
 
 export interface Context extends FileContext {
@@ -93,6 +95,7 @@ async function resolveActor(
 export type OperationHandler<Output> = (
   request: AuthRequest,
   fields: () => object | Promise<object>,
+  left?: AbortSignal,
 ) => Promise<Output>;
 
 /** The way that every request goes: policy, input, operation. */
@@ -101,12 +104,13 @@ export function operationHandler<Output>(
   services: Services,
   requirement: Requirement = requirementOf(declared, services),
 ): OperationHandler<Output> {
-  return async (request, fields) => {
+  return async (request, fields, left) => {
     const principal = await services.gatekeeper.demand(requirement, request);
     const sent = fields();
     const input = parseInput(declared.input, sent instanceof Promise ? await sent : sent);
     const actor = (): Promise<Actor> => resolveActor(principal, services);
     const owner = async (): Promise<string> => (await actor()).owner;
-    return declared.run(input, { ...services, caller: principal.caller, request, actor, owner });
+    const { caller } = principal;
+    return declared.run(input, { ...services, caller, request, actor, owner, left });
   };
 }

@@ -66,7 +66,12 @@ function wantsDownload(req: Request): boolean {
   return value !== null && parseBoolean(value) !== false;
 }
 
-export async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
+export async function sendContent(
+  req: Request,
+  res: Response,
+  content: Content,
+  left: AbortSignal,
+): Promise<void> {
   const { mimeType, size } = content.file;
   const etag = `"${content.version}"`;
   const validators = { etag, 'cache-control': cacheControl(content) };
@@ -79,10 +84,8 @@ export async function sendContent(req: Request, res: Response, content: Content)
   const { start, end, partial } = span;
 
   // Players leave whenever they seek, and may have done so while the file was looked up.
-  if (res.destroyed) return;
-  const left = new AbortController();
-  res.once('close', () => left.abort());
-  const chunks = content.read(start, req.method === 'HEAD' ? start : end, left.signal);
+  if (left.aborted) return;
+  const chunks = content.read(start, req.method === 'HEAD' ? start : end, left);
   try {
     // Read before the headers go, while a failure can still be explained.
     const first = await chunks.next();
@@ -101,7 +104,7 @@ export async function sendContent(req: Request, res: Response, content: Content)
     res.write(bytes);
     await pipeline(chunks, res);
   } catch (error) {
-    if (!left.signal.aborted || error instanceof DrivegateError) throw error;
+    if (!left.aborted || error instanceof DrivegateError) throw error;
   } finally {
     await chunks.return(undefined);
   }

@@ -2,7 +2,7 @@ import type { Router } from 'express';
 import * as z from 'zod';
 import { parseInput } from '../core/validate.js';
 import { thumbnailSize } from '../files/schemas.js';
-import { wrongMethod } from '../http/reply.js';
+import { readerLeft, wrongMethod } from '../http/reply.js';
 import { searchParamsOf } from '../http/request.js';
 import type { Services } from '../services.js';
 
@@ -33,8 +33,9 @@ export function addLinkRoute(router: Router, { links }: Services): void {
     const { size } = parseInput(querySchema, {
       size: searchParamsOf(req).get('size') || undefined,
     });
-    const content = await links.follow(token, size);
-    await (await import('./content.js')).sendContent(req, res, content);
+    const left = readerLeft(res);
+    const content = await links.follow(token, size, left);
+    await (await import('./content.js')).sendContent(req, res, content, left);
   });
   router.all('/v1/links/:token', (_req, res) => Promise.reject(wrongMethod(res, ['GET'])));
 }

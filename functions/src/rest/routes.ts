@@ -1,17 +1,13 @@
-import type { Request, Response, Router } from 'express';
+import type { Router } from 'express';
 import type { Content } from '../files/content.js';
 import { operations } from '../operations/index.js';
 import { operationHandler, type Operation } from '../operations/operation.js';
 import { contentSchema } from '../operations/shapes.js';
 import type { Services } from '../services.js';
 import { logChange } from '../http/endpoint.js';
-import { sendJson, wrongMethod } from '../http/reply.js';
+import { readerLeft, sendJson, wrongMethod } from '../http/reply.js';
 import { toAuthRequest } from '../http/request.js';
 import { fieldsOf } from './fields.js';
-
-async function sendContent(req: Request, res: Response, content: Content): Promise<void> {
-  await (await import('./content.js')).sendContent(req, res, content);
-}
 
 export function addOperationRoutes(router: Router, services: Services): void {
   const methodsByPath = new Map<string, string[]>();
@@ -22,11 +18,11 @@ export function addOperationRoutes(router: Router, services: Services): void {
     methodsByPath.set(path, [...(methodsByPath.get(path) ?? []), route.method.toUpperCase()]);
     const handle = operationHandler(declared, services);
     router[route.method](path, async (req, res) => {
-      const result = await handle(toAuthRequest(req, services.settings), () =>
-        fieldsOf(req, declared),
-      );
+      const left = output === contentSchema ? readerLeft(res) : undefined;
+      const request = toAuthRequest(req, services.settings);
+      const result = await handle(request, () => fieldsOf(req, declared), left);
       if (route.method !== 'get') logChange(res, name);
-      if (output === contentSchema) await sendContent(req, res, result as Content);
+      if (left) await (await import('./content.js')).sendContent(req, res, result as Content, left);
       else if (output) sendJson(res, route.status ?? 200, result);
       else res.writeHead(204).end();
     });
