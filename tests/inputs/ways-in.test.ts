@@ -50,6 +50,19 @@ test.each(Object.entries(WAYS))(
   },
 );
 
+test.each([
+  ['Anna’s plan.jpg', "Anna's"],
+  ["Anna's plan.jpg", 'Anna’s'],
+  ['Screenshot at 9.41.00\u202fAM.jpg', 'Screenshot at 9.41.00 AM'],
+  ['Anna’s at 9.41\u202fPM.jpg', "Anna's at 9.41 PM"],
+  ['Q3 plan.jpg', 'Q3\u00a0plan'],
+])('%j keeps its name, and is found by typing %j', async (name, q) => {
+  await WAYS.form({ name });
+  await WAYS.form({ name: 'Other.jpg' });
+  const { files } = (await me.call(`GET /api/v1/files?q=${encodeURIComponent(q)}`)).body;
+  expect(files).toMatchObject([{ name }]);
+});
+
 test('Latin-1 is refused in JSON, in a callable and in a query, and nothing is stored', async () => {
   const send = (route: string, json: object) =>
     me.call(route, {

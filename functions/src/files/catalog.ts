@@ -9,7 +9,7 @@ import type { Settings } from '../settings/settings.js';
 import type { Describer } from './describe.js';
 import type { Folders, Space } from './folders.js';
 import type { Links } from './links.js';
-import { normalizeName, parseFolder, spellingsOf } from './names.js';
+import { normalizeName, parseFolder, searchTermsOf, spellingsOf } from './names.js';
 import { newProperties, ownFile, toFile, toProperties } from './record.js';
 import type { File, Folder } from './schemas.js';
 
@@ -128,7 +128,7 @@ export function createCatalog({
         {
           properties: { ...toProperties(metadata), ...newProperties(owner, 'stored') },
           names: name === undefined ? undefined : spellingsOf(name),
-          nameContains: q ? spellingsOf(q) : undefined,
+          nameContains: q ? searchTermsOf(q) : undefined,
           orderBy: ORDERS[orderBy],
           pageSize,
           pageToken,

@@ -11,6 +11,17 @@ export function spellingsOf(text: string): string[] {
   return [...new Set([normalizeName(text), text.normalize('NFD'), text])];
 }
 
+/**
+ * What a search looks for. Phones type a curly apostrophe where keyboards type a straight one, and
+ * macOS names a screenshot with a narrow space, which nobody can type, before AM or PM.
+ */
+export function searchTermsOf(text: string): string[] {
+  const typed = text.replace(/[‘’]/g, "'").replace(/[\u00a0\u202f]/g, ' ');
+  const apostrophes = [typed, typed.replaceAll("'", '’')];
+  const clocks = apostrophes.map((term) => term.replace(/(?<=\d) (?=[AP]M\b)/gi, '\u202f'));
+  return [...new Set([text, ...apostrophes, ...clocks].flatMap(spellingsOf))];
+}
+
 /** Nothing that `encodeURI` would have escaped, and no escape of a letter, digit or control. */
 const PERCENT_ENCODED =
   /^(?:[\w.~!$&'()*+,;=:@#?[\]-]|%(?:2[\dA-F]|3[A-F]|[46]0|5[B-F]|7[B-E]|[89A-F][\dA-F]))+$/i;
