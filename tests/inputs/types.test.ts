@@ -6,6 +6,7 @@ const BYTES = {
   heic: binary('\0\0\0\x18ftypheic'),
   pdf: Buffer.from('%PDF-1.7\n1 0 obj\n'),
   mp3Frame: binary('\xff\xfb\x90\x64'),
+  stream: binary('\x47\x40\x11\x10'),
   prose: Buffer.from('BMW and GIFs are what this note is about.'),
   html: Buffer.from('<!doctype html><script>alert(1)</script>'),
   svg: Buffer.from('<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg"/>'),
@@ -58,6 +59,8 @@ test.each<[string | undefined, string, keyof typeof BYTES, string]>([
   [UNKNOWN, 'a.csv ', 'none', 'text/csv'],
   [UNKNOWN, 'Invoice from acme.com', 'pdf', 'application/pdf'],
   [UNKNOWN, 'image.php', 'jpeg', 'image/jpeg'],
+  [UNKNOWN, 'main.ts', 'prose', 'text/plain'],
+  [UNKNOWN, 'clip.ts', 'stream', 'video/mp2t'],
 
   [UNKNOWN, 'logo.ai', 'pdf', 'application/postscript'],
   [UNKNOWN, 'notes.md', 'prose', 'text/markdown'],

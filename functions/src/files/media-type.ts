@@ -136,6 +136,8 @@ async function byContent({ head, names }: TypeClues): Promise<string | undefined
 async function guess(clues: TypeClues): Promise<string | undefined> {
   const named = new Set((await Promise.all(clues.names.map(byExtension))).filter(Boolean));
   const [first] = named;
+  // `.ts` and `.mts` are TypeScript far more often than they are a camera's video.
+  if (first === 'video/mp2t' && clues.head?.length && startsAsText(clues.head)) return 'text/plain';
   // A name may only seem to have an extension: `Invoice from acme.com`.
   const isDoubtful = clues.names.some((name) => ADDRESS_END.test(name));
   if (named.size === 1 && !isDoubtful) return first;
