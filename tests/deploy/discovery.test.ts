@@ -55,6 +55,14 @@ test('a project written for the first release deploys, and is told what to upgra
   expect(JSON.stringify(requiredAPIs)).not.toContain('drive.googleapis.com');
 });
 
+test('an allowed type that no file has is warned of', async () => {
+  const env = { ...CHOSEN, DRIVEGATE_ALLOWED_TYPES: 'images/*,application/pdf' };
+  expect(await discover(`${gate} exports.files = gate.functions;`, env)).toMatchObject({
+    code: 0,
+    output: expect.stringMatching(/^[^\n]*images\/\* is probably misspelt[^\n]*\n$/),
+  });
+});
+
 test('a group setting that disagrees with the exports stops the deploy', async () => {
   const entry = `${gate} exports.files = gate.functions;`;
   expect(await discover(entry, { ...CHOSEN, DRIVEGATE_GROUP: 'drive' })).toEqual({

@@ -79,6 +79,8 @@ test.each([
   ['oauthClientId', `${CLIENT},9${CLIENT}`, /OAUTH_CLIENT_ID: must be one id/],
   ['folderName', 'Gr\ufffd\ufffde', /FOLDER_NAME.*UTF-8/],
   ['corsOrigins', 'localhost:3000', /must be an origin/],
+  ['corsOrigins', 'htps://app.example.com', /must begin with http/],
+  ['corsOrigins', 'HTTTPS://app.example.com', /must begin with http/],
   ['corsOrigins', 'file:///index.html', /must be an origin/],
   ['corsOrigins', 'https://app.example.com@evil.example', /must be an origin/],
   ['sharedDriveId', 'https://drive.google.com/drive/shared-drives', /shared drive's id/],

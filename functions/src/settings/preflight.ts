@@ -55,6 +55,15 @@ function checkDatabase({ databaseChosen, frontEnd }: Settings): void {
   );
 }
 
+const MEDIA_TYPE = /^(application|audio|font|haptics|image|message|model|text|video|x-[\w-]+)\//;
+
+/** Only a warning, since the rest of the list works, and a project may be running with it. */
+function checkAllowedTypes({ allowedTypes }: Settings): void {
+  for (const type of allowedTypes.filter((allowed) => !MEDIA_TYPE.test(allowed))) {
+    warn(`The allowed type ${type} is probably misspelt. Write it like image/* or text/csv.`);
+  }
+}
+
 /**
  * Has a deploy check how the project exports `functions`, and offer to enable the APIs they need.
  * Firebase's discovery reads `__requiredAPIs` from each exported function once the project has
@@ -64,6 +73,7 @@ export function addPreflight(functions: object[], settings: Settings): void {
   const check = lazy(() => {
     checkExports(settings);
     checkDatabase(settings);
+    checkAllowedTypes(settings);
     return requiredApis(settings);
   });
   for (const made of functions) {

@@ -19,9 +19,13 @@ export function isSafeUrl(value: string): boolean {
 export const safeUrl = text.refine(isSafeUrl, 'must be an https URL (http only on loopback)');
 const withoutTrailingSlash = (url: string): string => url.replace(/\/+$/, '');
 
+/** An app's web view may have any scheme, but none is made of these letters alone. */
+const MISTYPED_HTTP = /^(?!https?:)[htps]{3,7}:/;
+
 const origin = text
   .overwrite((value) => pasted.originIn(value) ?? value)
-  .refine(pasted.originIn, 'must be an origin such as https://app.example.com, with no wildcard');
+  .refine(pasted.originIn, 'must be an origin such as https://app.example.com, with no wildcard')
+  .refine((value) => !MISTYPED_HTTP.test(value), 'must begin with http:// or https://');
 const host = text.overwrite(pasted.hostIn).regex(/^[a-z0-9.-]+$/, 'must be a host name');
 const clientId = text
   .overwrite(pasted.clientIdIn)
