@@ -44,3 +44,13 @@ test('a page token belongs to its search', async () => {
   const pageToken = (await api.files.list({ pageSize: 1 })).data.nextPageToken!;
   expect(await refusal(api.files.list({ pageToken, q: "name = 'a'" }))).toBe('400 invalid');
 });
+
+test.each([
+  [true, ['My portrait', 'a_port']],
+  [false, ['My portrait', 'Report', 'a_port']],
+])('with searchesWordStarts %s, "port" finds %j', async (searchesWordStarts, names) => {
+  Object.assign(google.drive.quirks, { searchesWordStarts });
+  ['My portrait', 'Report', 'a_port'].forEach(add);
+  const { data } = await (await driveOf()).api.files.list({ q: "name contains 'port'" });
+  expect(data.files!.map(({ name }) => name).sort()).toEqual(names);
+});

@@ -1,7 +1,7 @@
 import { parseQuery } from '../../dev/google/drive/query.js';
 import { Refusal } from '../../dev/google/http/reply.js';
 
-const RULES = { rootId: 'top', namesIgnoreCase: false };
+const RULES = { rootId: 'top', namesIgnoreCase: false, searchesWordStarts: true };
 const PIECES = [
   "'",
   '\\',

@@ -18,10 +18,11 @@ export function listFiles(visit: Visit): Reply {
   const { store, query, email } = visit;
   const fields = listFields(query);
   const pageSize = countOf(query, 'pageSize', 100);
-  const { namesIgnoreCase, listLagMs, createdTimeSortLimit } = store.quirks;
+  const { namesIgnoreCase, searchesWordStarts, listLagMs, createdTimeSortLimit } = store.quirks;
   const matches = parseQuery(query.get('q') ?? '', {
     rootId: store.rootOf(email).id,
     namesIgnoreCase,
+    searchesWordStarts,
   });
   const orderBy = query.get('orderBy');
   const { positionOf, compare } = parseOrder(orderBy);

@@ -9,10 +9,20 @@ export interface QueryRules {
   /** What the alias `root` stands for. */
   rootId: string;
   namesIgnoreCase: boolean;
+  searchesWordStarts: boolean;
+}
+
+/** Whether `part` occurs anywhere but from the middle of a word. */
+function startsWord(name: string, part: string): boolean {
+  for (const { index } of name.matchAll(/[\p{L}\p{N}]+|[^]/gu)) {
+    if (name.startsWith(part, index)) return true;
+  }
+  return part === '';
 }
 
 /** Compiles the `q` of `files.list`. */
-export function parseQuery(q: string, { rootId, namesIgnoreCase }: QueryRules): Test {
+export function parseQuery(q: string, rules: QueryRules): Test {
+  const { rootId, namesIgnoreCase, searchesWordStarts } = rules;
   const tokens: string[] = q.match(TOKEN) ?? [];
   if (tokens.length === 0) return () => true;
 
@@ -50,8 +60,10 @@ export function parseQuery(q: string, { rootId, namesIgnoreCase }: QueryRules): 
         () => fold(text()),
       );
     }
-    // More generous than Drive, which may match only the start of a word.
     const part = text().toLowerCase();
+    if (field === 'name' && searchesWordStarts) {
+      return (file) => startsWord(file.name.toLowerCase(), part);
+    }
     return (file) => file[field].toLowerCase().includes(part);
   }
 

@@ -14,6 +14,8 @@ export interface Quirks {
   listLagMs: number;
   /** `name = 'a'` also finds `A`. */
   namesIgnoreCase: boolean;
+  /** `name contains 'port'` finds `My portrait` but not `Report`. */
+  searchesWordStarts: boolean;
   /** Sorting more files than this by `createdTime` times out. */
   createdTimeSortLimit: number;
   omitSha256: boolean;
@@ -47,6 +49,7 @@ export const defaultQuirks = (): Quirks => ({
   shortPages: false,
   listLagMs: 0,
   namesIgnoreCase: true,
+  searchesWordStarts: true,
   createdTimeSortLimit: 5000,
   omitSha256: false,
   corruptNextUpload: false,
