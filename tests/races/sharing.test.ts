@@ -212,3 +212,12 @@ test('a reshare is announced even if a late share has already done its work', as
   await setPublic(true);
   expect(updates).toEqual([false, true]);
 });
+
+test('an unshare that failed is not announced, and nor is the reshare that calls it off', async () => {
+  await me.upload();
+  world.google.faults.add({ on: 'drive.unshare', fault: outage });
+  expect((await setPublic(false)).status).toBe(503);
+  expect((await setPublic(true)).body.public).toBe(true);
+  await minutesLater();
+  expect([theFile().public, updates]).toEqual([true, []]);
+});

@@ -121,11 +121,10 @@ export function createEditor(parts: EditorParts): Editor {
         const edit = await judge(actor, id, asked);
         const { space, stored, changes, before, wanted } = edit;
         // A share that Drive took late was never announced, and becomes the owner's only now.
-        const known = changes.public && isDeclined(stored) ? { ...before, public: false } : before;
+        const adoptsShare = changes.public && isDeclined(stored);
+        const change = (): Promise<File> => apply(actor, space, stored, changes, wanted.folder);
         try {
-          return await events.around(actor, known, wanted, () =>
-            apply(actor, space, stored, changes, wanted.folder),
-          );
+          return await events.around(actor, before, wanted, change, { adoptsShare });
         } catch (error) {
           if (!(await wasOvertaken(edit, error))) throw error;
         }

@@ -40,12 +40,16 @@ export interface Events {
   write(id: string, hook: AfterHook, subject: Subject, file: File): Write[];
   /** Runs the stored event's hook, if it has not run yet. It never throws. */
   deliver(id: string, learnt?: Pick<File, 'public'>): Promise<void>;
-  /** Makes a change in Drive, from `before` to `wanted`, and runs the hook. Null is deleted. */
+  /**
+   * Makes a change in Drive, from `before` to `wanted`, and runs the hook. Null is deleted. With
+   * `adoptsShare`, being public is news even if the file is public already.
+   */
   around(
     subject: Subject,
     before: File,
     wanted: File | null,
     change: () => Promise<File>,
+    options?: { adoptsShare?: boolean | undefined },
   ): Promise<File>;
   /** Before an overwrite that could hide them: notes which edits `file` shows to have taken place. */
   confirmEdits(owner: string, file: File): Promise<void>;
@@ -57,6 +61,7 @@ export interface Events {
 const WATCH_MS = 2 * 60_000;
 const KEEP_MS = 8 * 86_400_000;
 const DELETED = 'deleted';
+const PRIVATE = JSON.stringify(['public', false]);
 
 /** What is true of a file, in a form that can be compared. `keys` are those that it may lack. */
 function factsOf(file: File | null, keys: string[] = []): string[] {
@@ -125,14 +130,15 @@ export function createEvents(
     return confirmed;
   }
 
-  /** A file's earlier events for `hook` whose changes `now` shows to have taken place. */
+  const storedFor = (owner: string, fileId: string): Promise<Stored<Event>[]> =>
+    events.query({ equal: { owner, fileId }, limit: 20 });
+
+  /** Those of a file's events for `hook` whose changes `now` shows to have taken place. */
   async function leftOver(
-    owner: string,
-    fileId: string,
+    stored: Stored<Event>[],
     hook: AfterHook,
     now: File | null,
   ): Promise<Pending[]> {
-    const stored = await events.query({ equal: { owner, fileId }, limit: 20 });
     const happened = stored.filter((event) => event.dueAt !== null && hasTakenPlace(event, now));
     const confirmed = await Promise.all(happened.map((event) => confirm(event, now)));
     return confirmed
@@ -158,12 +164,15 @@ export function createEvents(
       await tryToRun({ ...event, file });
     },
 
-    async around(subject, before, wanted, change) {
+    async around(subject, before, wanted, change, { adoptsShare } = {}) {
       const hook = wanted ? 'afterUpdate' : 'afterDelete';
       // A delete, too, would hide an edit whose outcome was never seen.
       if (!wants('afterUpdate') && !wants(hook)) return change();
-      const earlier = await leftOver(subject.owner, before.id, hook, before);
-      const had = factsOf(before);
+      const stored = await storedFor(subject.owner, before.id);
+      const earlier = await leftOver(stored, hook, before);
+      // After an unshare that never went through, there is no share to adopt.
+      const isNews = adoptsShare && !stored.some(({ expects }) => expects?.includes(PRIVATE));
+      const had = factsOf(isNews ? { ...before, public: false } : before);
       const expects = factsOf(wanted, Object.keys(before.metadata)).filter(
         (fact) => !had.includes(fact),
       );
@@ -182,11 +191,13 @@ export function createEvents(
     },
 
     async confirmEdits(owner, file) {
-      if (wants('afterUpdate')) await leftOver(owner, file.id, 'afterUpdate', file);
+      if (wants('afterUpdate'))
+        await leftOver(await storedFor(owner, file.id), 'afterUpdate', file);
     },
 
     async resumeDelete(owner, fileId) {
-      if (wants('afterDelete')) await repeat(await leftOver(owner, fileId, 'afterDelete', null));
+      if (wants('afterDelete'))
+        await repeat(await leftOver(await storedFor(owner, fileId), 'afterDelete', null));
     },
 
     chore: {
