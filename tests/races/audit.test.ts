@@ -165,6 +165,16 @@ test('a reshare that finds a late share in place is announced, and one that does
   expect(audit(evidence)).toEqual([]);
 });
 
+test("a reshare may also adopt an upload's share that its unshare came too early for", () => {
+  const evidence = sound();
+  evidence.history.get('unshared')[1].public = false;
+  evidence.stories[1].edits.push({ kind: 'reshare', fileId: 'unshared', ...told(40) });
+  Object.assign(evidence.hookRuns[4].file, { public: true });
+  expect(audit(evidence).map(({ kind }) => kind)).toContain('hook without a change');
+  later('unshared', { at: 35, public: true })(evidence);
+  expect(audit(evidence)).toEqual([]);
+});
+
 test('a reshare that a late unshare undid at once still needs a run of its own', () => {
   const evidence = sound();
   const file = { public: false, description: '', updatedAt: 'at the reshare' };

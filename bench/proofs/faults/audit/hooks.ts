@@ -16,7 +16,7 @@ function explains(edit: Edit, previous: Edit | undefined, file: Version[], shown
   const wanted = kind === 'reshare';
   // A reshare adopts a share that Drive took late, after the unshare before it.
   const hid = wanted && previous?.kind === 'unshare' ? previous.sentAt : Infinity;
-  const isAdopted = turned(file, false, hid, sentAt) && turned(file, true, hid, sentAt);
+  const isAdopted = turned(file, true, hid, sentAt);
   const isDescribed = file.some((version) => version.description === shown.description);
   return (
     (shown.description === description && isDescribed) ||
