@@ -191,13 +191,13 @@ export function createEvents(
     },
 
     async confirmEdits(owner, file) {
-      if (wants('afterUpdate'))
-        await leftOver(await storedFor(owner, file.id), 'afterUpdate', file);
+      if (!wants('afterUpdate')) return;
+      await leftOver(await storedFor(owner, file.id), 'afterUpdate', file);
     },
 
     async resumeDelete(owner, fileId) {
-      if (wants('afterDelete'))
-        await repeat(await leftOver(await storedFor(owner, fileId), 'afterDelete', null));
+      if (!wants('afterDelete')) return;
+      await repeat(await leftOver(await storedFor(owner, fileId), 'afterDelete', null));
     },
 
     chore: {
