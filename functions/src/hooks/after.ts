@@ -7,21 +7,18 @@ import type { Actor, Owner } from '../files/owner.js';
 import type { File } from '../files/schemas.js';
 import type { Store, Stored, Write } from '../firestore/store.js';
 import type { Chore, Scheduled } from '../housekeeping/sweep.js';
+import { factsOf, hasTakenPlace, PRIVATE, unseen, type Expectation } from './facts.js';
 import type { Hooks } from './hooks.js';
 import { runHook } from './run.js';
 
 export type AfterHook = 'afterUpload' | 'afterUpdate' | 'afterDelete';
 
 /** A hook that has yet to run to its end. */
-interface Event extends Scheduled {
+interface Event extends Scheduled, Expectation {
   hook: AfterHook;
   owner: string;
   identity: Owner;
   fileId: string;
-  /** The File, as JSON. */
-  file: string;
-  /** The facts that the change will bring about. Null once it is known to have taken place. */
-  expects: string[] | null;
   /** Until then, the change may still be on its way to Drive. */
   watchUntil: number;
   expiresAt: number;
@@ -60,25 +57,6 @@ export interface Events {
 
 const WATCH_MS = 2 * 60_000;
 const KEEP_MS = 8 * 86_400_000;
-const DELETED = 'deleted';
-const PRIVATE = JSON.stringify(['public', false]);
-
-/** What is true of a file, in a form that can be compared. `keys` are those that it may lack. */
-function factsOf(file: File | null, keys: string[] = []): string[] {
-  if (!file) return [DELETED];
-  const { name, description, folder, metadata } = file;
-  const absent = keys.filter((key) => !Object.hasOwn(metadata, key)).map((key) => [key, null]);
-  return [
-    ...Object.entries({ name, description, folder, public: file.public }),
-    ...[...Object.entries(metadata), ...absent].map((entry) => ['metadata', ...entry]),
-  ].map((fact) => JSON.stringify(fact));
-}
-
-/** One fact is enough: a change that failed half way has taken place in part. */
-function hasTakenPlace({ expects, file }: Event, now: File | null): boolean {
-  const facts = factsOf(now, Object.keys((JSON.parse(file) as File).metadata));
-  return expects === null || expects.some((fact) => facts.includes(fact));
-}
 
 export function createEvents(
   store: Store,
@@ -125,6 +103,9 @@ export function createEvents(
   /** Written down, because a later change could hide it. */
   async function confirm(event: Stored<Event>, file: File | null): Promise<Pending> {
     if (event.expects === null) return event;
+    // The rest of the change may still be on its way, and so becomes an event of its own.
+    const rest = { ...event, expects: unseen(event, file) };
+    if (rest.expects.length > 0) await store.commit([events.write.create(randomUUID(), rest)]);
     const confirmed = { ...event, expects: null, file: file ? JSON.stringify(file) : event.file };
     await events.update(event.id, { expects: null, file: confirmed.file });
     return confirmed;
@@ -146,6 +127,11 @@ export function createEvents(
       .sort((a, b) => a.watchUntil - b.watchUntil);
   }
 
+  async function confirmEdits(owner: string, file: File): Promise<void> {
+    if (!wants('afterUpdate')) return;
+    await leftOver(await storedFor(owner, file.id), 'afterUpdate', file);
+  }
+
   /** Stops at the first failure, so that a backlog costs a request one timeout at most. */
   async function repeat(earlier: Pending[]): Promise<void> {
     for (const event of earlier) if (!(await tryToRun(event))) return;
@@ -153,6 +139,7 @@ export function createEvents(
 
   return {
     wants,
+    confirmEdits,
 
     write: (id, hook, subject, file) =>
       wants(hook) ? [events.write.set(id, newEvent(hook, subject, file))] : [],
@@ -183,16 +170,14 @@ export function createEvents(
       const after = await change();
       const done = { expects: null, file: JSON.stringify(after) };
       // Should this fail, the housekeeping can still tell from the file.
-      if (event) await events.update(id, done).catch((error: unknown) => report(error, { hook }));
+      const carryOn = (error: unknown): void => void report(error, { hook });
+      if (event) await events.update(id, done).catch(carryOn);
+      // A repeat has done what its first try still expects.
+      if (wanted && stored.length > 0) await confirmEdits(subject.owner, after).catch(carryOn);
       // Only now, because hooks must not use up the time that the change has for Drive.
       await repeat(earlier);
       if (event) await tryToRun({ ...event, ...done, id });
       return after;
-    },
-
-    async confirmEdits(owner, file) {
-      if (!wants('afterUpdate')) return;
-      await leftOver(await storedFor(owner, file.id), 'afterUpdate', file);
     },
 
     async resumeDelete(owner, fileId) {
