@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { digest } from '../core/digest.js';
 import { getFile, type DriveFile } from '../drive/files.js';
@@ -6,7 +5,7 @@ import type { Actor } from '../files/owner.js';
 import { metadataOf, propertiesOf, sha256Of, toProperties } from '../files/record.js';
 import type { Upload as Proposal } from '../hooks/hooks.js';
 import { attendance, reclaimQuota } from './attendance.js';
-import type { Job, UploadParts } from './job.js';
+import { openJob, type Job, type UploadParts } from './job.js';
 import { contended } from './ledger.js';
 import { destinationOf, planNewFile } from './plan.js';
 import type { Allowance } from './quota.js';
@@ -140,8 +139,7 @@ export async function begin(
   const request = await admit(parts.settings, actor, asked);
   const { way, proposal, input } = request;
   const allowance = actor.caller ? parts.ledger.allowance(owner) : undefined;
-  const drive = await parts.drives.open(owner);
-  const job = { ...parts, owner, identity, drive, attempt: randomUUID() };
+  const job = await openJob(parts, owner, identity);
   const beginning = { job, actor, request, allowance };
 
   const upload = input.idempotencyKey

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { DrivegateError } from '../core/errors.js';
 import { getFile } from '../drive/files.js';
 import { throwIfRefused, type Session } from '../drive/resumable.js';
@@ -7,7 +6,7 @@ import { propertiesOf } from '../files/record.js';
 import type { File, NewFileInput } from '../files/schemas.js';
 import { attend, isReserved, leave } from './attendance.js';
 import { begin } from './begin.js';
-import type { Job, UploadParts } from './job.js';
+import { openJob, type Job, type UploadParts } from './job.js';
 import { noSuchUpload } from './ledger.js';
 import { abandon, cleanUp, finish, isUnfinished, outcomeOf, startAgain } from './lifecycle.js';
 import { arrivalOf, closeSession, sessionOf } from './progress.js';
@@ -77,9 +76,9 @@ async function find(
 ): Promise<{ job: Job; upload: Upload }> {
   const upload = /^[\w-]{43}$/.test(id) ? await parts.ledger.documents.get(id) : undefined;
   if (upload?.owner !== owner || upload.way !== 'direct') throw noSuchUpload();
-  const drive = await parts.drives.open(owner);
-  if (upload.drive !== drive.key) throw noSuchUpload();
-  return { job: { ...parts, owner, identity, drive, attempt: randomUUID() }, upload };
+  const job = await openJob(parts, owner, identity);
+  if (upload.drive !== job.drive.key) throw noSuchUpload();
+  return { job, upload };
 }
 
 async function complete(job: Job, found: Upload, sha256?: string): Promise<File> {

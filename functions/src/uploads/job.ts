@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Drives } from '../connections/drives.js';
 import type { Sealer } from '../core/sealer.js';
 import type { Session } from '../drive/resumable.js';
@@ -33,4 +34,14 @@ export interface Job extends UploadParts, Space {
   attempt: string;
   /** The housekeeping has none but what an upload holds. */
   identity?: Owner;
+}
+
+export async function openJob(parts: UploadParts, owner: string, identity?: Owner): Promise<Job> {
+  return {
+    ...parts,
+    owner,
+    identity,
+    drive: await parts.drives.open(owner),
+    attempt: randomUUID(),
+  };
 }

@@ -52,6 +52,11 @@ export function startAgain(): DrivegateError {
   return new DrivegateError('upload_incomplete', detail);
 }
 
+/** For those who finish another's upload: these errors are its outcome, with no caller to tell. */
+export function ignoreOutcome(error: unknown): void {
+  if (!hasCode(error, 'checksum_mismatch', 'not_found', 'sharing_forbidden')) throw error;
+}
+
 /** Tells the caller that the bytes are stored although the request failed. */
 function withFile(error: unknown, file: File): unknown {
   if (!(error instanceof DrivegateError)) return error;

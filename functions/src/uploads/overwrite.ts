@@ -1,6 +1,4 @@
-import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { hasCode } from '../core/errors.js';
 import { getFile, type DriveFile } from '../drive/files.js';
 import { searchFiles } from '../drive/search.js';
 import type { NameClaim } from '../files/name-claims.js';
@@ -9,8 +7,8 @@ import type { Actor } from '../files/owner.js';
 import { isOwnedBy, newProperties } from '../files/record.js';
 import type { File, FileChanges } from '../files/schemas.js';
 import { isAttended, pause } from './attendance.js';
-import type { Job, UploadParts } from './job.js';
-import { abandon, finish } from './lifecycle.js';
+import { openJob, type Job, type UploadParts } from './job.js';
+import { abandon, finish, ignoreOutcome } from './lifecycle.js';
 import type { Upload } from './record.js';
 
 interface Place {
@@ -56,10 +54,7 @@ async function findFile(job: Job, place: Place, claimed?: string): Promise<Drive
 async function supersede(job: Job, older: Upload): Promise<void> {
   const { upload, file } = await abandon(job, older, 'superseded');
   if (!file) return;
-  await finish(job, upload, file).catch((error: unknown) => {
-    const hasEnded = hasCode(error, 'checksum_mismatch', 'not_found', 'sharing_forbidden');
-    if (!hasEnded) throw error;
-  });
+  await finish(job, upload, file).catch(ignoreOutcome);
 }
 
 const kindOf = ({ name, folder, metadata }: File): unknown => [name, folder, metadata];
@@ -86,10 +81,7 @@ export async function endOverwritesBefore(
   const { before, wanted } = await parts.editor.preview(actor, fileId, changes);
   const publishes = wanted.public && !before.public;
   if (!publishes && isDeepStrictEqual(kindOf(before), kindOf(wanted))) return;
-  for (const upload of overwrites) {
-    const drive = await parts.drives.open(owner);
-    await supersede({ ...parts, owner, drive, attempt: randomUUID() }, upload);
-  }
+  for (const upload of overwrites) await supersede(await openJob(parts, owner), upload);
 }
 
 /**

@@ -1,9 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import { hasCode } from '../core/errors.js';
 import type { Chore } from '../housekeeping/sweep.js';
 import { isAttended, releaseIfStranded } from './attendance.js';
-import type { Job, UploadParts } from './job.js';
-import { abandon, cleanUp, finish, isUnfinished } from './lifecycle.js';
+import { openJob, type Job, type UploadParts } from './job.js';
+import { abandon, cleanUp, finish, ignoreOutcome, isUnfinished } from './lifecycle.js';
 import { isPending, lookForFile } from './progress.js';
 import type { Upload, UploadDocument } from './record.js';
 
@@ -49,13 +47,9 @@ export function uploadChore(parts: UploadParts): Chore<UploadDocument> {
     documents: parts.ledger.documents,
     maxLooks: 30,
     async attend(upload) {
-      const { owner } = upload;
-      const job = { ...parts, owner, drive: await parts.drives.open(owner), attempt: randomUUID() };
+      const job = await openJob(parts, upload.owner);
       if (upload.drive !== job.drive.key) return void (await rest(job, upload));
-      await repair(job, upload).catch((error: unknown) => {
-        // These are an upload's outcomes, with no caller left to tell.
-        if (!hasCode(error, 'checksum_mismatch', 'not_found', 'sharing_forbidden')) throw error;
-      });
+      await repair(job, upload).catch(ignoreOutcome);
     },
   };
 }
