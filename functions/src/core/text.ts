@@ -22,6 +22,12 @@ export function decodeText(bytes: Uint8Array, charset = 'utf-8'): string | undef
   }
 }
 
+/** The bytes behind text that has a character or an escape, such as `%E9`, for each. */
+export function unescapeBytes(text: string, escape = /%([\dA-F]{2})/gi): Buffer {
+  const toByte = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
+  return Buffer.from(text.replace(escape, toByte), 'latin1');
+}
+
 export function charsetOf(contentType = ''): string | undefined {
   return /;\s*charset\s*=\s*["']?([\w.:-]+)/i.exec(contentType)?.[1];
 }

@@ -7,7 +7,7 @@ import type { Rules } from '../hooks/before.js';
 import type { Describer } from './describe.js';
 import type { Folders, Space } from './folders.js';
 import { mergeMetadata } from './metadata.js';
-import { normalizeName, parseFolder } from './names.js';
+import { normalizePlace, parseFolder } from './names.js';
 import type { Actor } from './owner.js';
 import { isFileId, ownFile, propertiesOf, toFile, toProperties } from './record.js';
 import type { File, FileChanges } from './schemas.js';
@@ -39,15 +39,6 @@ interface Edit {
 }
 
 const MOVE_TRIES = 5;
-
-function normalize(changes: FileChanges): FileChanges {
-  const { name, folder } = changes;
-  return {
-    ...changes,
-    ...(name !== undefined && { name: normalizeName(name) }),
-    ...(folder !== undefined && { folder: parseFolder(folder).join('/') }),
-  };
-}
 
 /** A move names the folder that it leaves, so Drive refuses it if the file has left already. */
 async function wasOvertaken({ space, stored, changes }: Edit, error: unknown): Promise<boolean> {
@@ -104,7 +95,7 @@ export function createEditor(parts: EditorParts): Editor {
 
   async function judge(actor: Actor, id: string, asked: FileChanges): Promise<Edit> {
     const { owner } = actor;
-    const normalized = normalize(asked);
+    const normalized = normalizePlace(asked);
     const space = { owner, drive: await drives.open(owner) };
     const stored = await ownFile(space.drive, owner, id);
     const before = await describe.one(space, stored);

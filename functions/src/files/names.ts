@@ -1,5 +1,6 @@
 import { DrivegateError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import { unescapeBytes } from '../core/text.js';
 
 /** What is stored. Apple's systems write `é` as two code points, and most keyboards as one. */
 export function normalizeName(name: string): string {
@@ -32,10 +33,7 @@ function decodeWords(text: string): string {
   const words = [...text.matchAll(ENCODED_WORD)];
   const bytes = words.map(([, , method = '', data = '']) => {
     if (method.toUpperCase() === 'B') return Buffer.from(data, 'base64');
-    const unquoted = data
-      .replaceAll('_', ' ')
-      .replace(/=([\dA-F]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-    return Buffer.from(unquoted, 'latin1');
+    return unescapeBytes(data.replaceAll('_', ' '), /=([\dA-F]{2})/gi);
   });
   return new TextDecoder(words[0]?.[1], { fatal: true }).decode(Buffer.concat(bytes));
 }
@@ -86,4 +84,14 @@ export function parseFolder(path: string): string[] {
       : levels.map(faultOf).find(Boolean);
   if (fault) throw new DrivegateError('invalid_request', `folder: ${fault}.`);
   return levels;
+}
+
+/** `changes` with any name and folder as they are stored. */
+export function normalizePlace<T extends { name?: string; folder?: string }>(changes: T): T {
+  const { name, folder } = changes;
+  return {
+    ...changes,
+    ...(name !== undefined && { name: normalizeName(name) }),
+    ...(folder !== undefined && { folder: parseFolder(folder).join('/') }),
+  };
 }

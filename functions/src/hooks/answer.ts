@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { misconfigured, quote } from '../core/errors.js';
 import { isRecord, parseInput } from '../core/validate.js';
-import { normalizeName, parseFolder } from '../files/names.js';
+import { normalizePlace } from '../files/names.js';
 import { newFileSchema } from '../files/schemas.js';
 import type { Upload, UploadChanges } from './hooks.js';
 
@@ -30,10 +30,5 @@ export function parseAnswer(returned: unknown, upload: Upload): UploadChanges {
     throw misconfigured(`beforeUpload cannot change ${quote(field)}, only ${known}.`);
   }
   // The values may come from the caller's own, so a bad one is a bad request.
-  const answer = parseInput(answerSchema, returned);
-  return {
-    ...answer,
-    ...(answer.name !== undefined && { name: normalizeName(answer.name) }),
-    ...(answer.folder !== undefined && { folder: parseFolder(answer.folder).join('/') }),
-  };
+  return normalizePlace(parseInput(answerSchema, returned));
 }

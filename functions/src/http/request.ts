@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import type { AuthRequest } from '../auth/scheme.js';
 import { DrivegateError } from '../core/errors.js';
-import { decodeText } from '../core/text.js';
+import { decodeText, unescapeBytes } from '../core/text.js';
 import type { Platform } from '../settings/platform.js';
 
 /** Google appends the real peer to X-Forwarded-For. Earlier entries are the client's to write. */
@@ -25,10 +25,7 @@ export function toAuthRequest(req: IncomingMessage, { frontEnd }: Platform): Aut
 }
 
 function unescape(escaped: string, charset: string | undefined): string {
-  const bytes = escaped
-    .replaceAll('+', ' ')
-    .replace(/%([\dA-F]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  const text = decodeText(Buffer.from(bytes, 'latin1'), charset);
+  const text = decodeText(unescapeBytes(escaped.replaceAll('+', ' ')), charset);
   if (text !== undefined) return text;
   throw new DrivegateError(
     'invalid_request',

@@ -1,4 +1,4 @@
-import { decodeText } from '../core/text.js';
+import { decodeText, unescapeBytes } from '../core/text.js';
 
 // Headers are handled here as text with a character for each byte.
 
@@ -26,10 +26,7 @@ function extendedFilename(parameters: Parameter[]): string {
     .map(([key, value]) => (key.endsWith('*') ? value : value.replace(/[%']/g, percentEncode)))
     .join('');
   const [prefix = '', charset] = /^([\w-]*)'[\w-]*'/.exec(escaped) ?? [];
-  const bytes = escaped
-    .slice(prefix.length)
-    .replace(/%([\dA-F]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  return decodeText(Buffer.from(bytes, 'latin1'), charset || undefined) ?? '\uFFFD';
+  return decodeText(unescapeBytes(escaped.slice(prefix.length)), charset || undefined) ?? '\uFFFD';
 }
 
 const percentEncode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`;
