@@ -40,8 +40,6 @@ export interface Services extends FileServices {
   schemeSecrets: string[];
   /** Those that working with files can need. */
   fileSecrets: string[];
-  /** Those that the project's hooks need. */
-  extraSecrets: string[];
   directory: Directory;
   signIn: SignIn;
   sessions: Sessions;
@@ -135,7 +133,6 @@ export function createServices(settings: Settings, extensions: Extensions): Serv
     }),
     schemeSecrets,
     fileSecrets: [...new Set([...schemeSecrets, ...driveSecrets, ...extraSecrets])],
-    extraSecrets,
     directory,
     signIn,
     sessions: createSessions(directory, settings.sessionSeconds),

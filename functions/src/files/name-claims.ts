@@ -18,18 +18,14 @@ export type NameClaims = (...name: string[]) => Promise<NameClaim>;
 const KEEP_MS = 8 * 86_400_000;
 
 export function createNameClaims(store: Store): NameClaims {
-  const claims = store.collection<{ fileId: string; nonce: number; expiresAt: number }>(
-    'drivegateNames',
-    1,
-  );
+  const claims = store.collection<{ fileId: string; expiresAt: number }>('drivegateNames', 1);
   return async (...name) => {
     const id = digest(...name);
     const held = await claims.get(id);
     return {
       fileId: held?.fileId,
       take(fileId) {
-        // A write that changes nothing would leave the precondition open to the next one.
-        const claim = { fileId, nonce: (held?.nonce ?? 0) + 1, expiresAt: Date.now() + KEEP_MS };
+        const claim = { fileId, expiresAt: Date.now() + KEEP_MS };
         return held ? claims.write.replace(held, claim) : claims.write.create(id, claim);
       },
     };

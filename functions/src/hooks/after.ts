@@ -169,7 +169,7 @@ export function createEvents(
 
       const after = await change();
       const done = { expects: null, file: JSON.stringify(after) };
-      // Should this fail, the housekeeping can still tell from the file.
+      // Should either of these fail, the housekeeping can still tell from the file.
       const carryOn = (error: unknown): void => void report(error, { hook });
       if (event) await events.update(id, done).catch(carryOn);
       // A repeat has done what its first try still expects.
